@@ -1,0 +1,55 @@
+cmake_minimum_required(VERSION 3.18)
+project(dcreco VERSION 1.0.0 LANGUAGES C DESCRIPTION "Track reconstruction for the CLAS12 drift chambers")
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_FLAGS_RELEASE "-O2 -g1")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+option(DCRECO_WERROR "Treat warnings as errors" OFF)
+set(DCRECO_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla -Wundef
+                    -fno-math-errno $<$<BOOL:${DCRECO_WERROR}>:-Werror>)
+add_compile_definitions(_GNU_SOURCE DCRECO_VERSION="${PROJECT_VERSION}")
+include_directories(${PROJECT_SOURCE_DIR})
+if(DCRECO_SANITIZE)
+    add_compile_options(-fsanitize=${DCRECO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    add_link_options(-fsanitize=${DCRECO_SANITIZE})
+endif()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(FILES REQUIRED IMPORTED_TARGET hdf5 zlib libdeflate liblz4 sqlite3)
+pkg_check_modules(GSL REQUIRED IMPORTED_TARGET gsl)
+
+# A folder is a static library of its sources, and may use the libraries named after it.
+function(folder_library name)
+    file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c ${name}/*.h)
+    list(FILTER sources EXCLUDE REGEX "_simd\\.c$")
+    add_library(${name} STATIC data/error.h ${sources})
+    set_target_properties(${name} PROPERTIES LINKER_LANGUAGE C)
+    target_link_libraries(${name} PUBLIC ${ARGN})
+    # What a folder needs beyond its sources: generated files, or kernels for each instruction set.
+    include(${name}/build.cmake OPTIONAL)
+endfunction()
+
+folder_library(data PkgConfig::FILES Threads::Threads m)
+folder_library(geometry data)
+folder_library(bfield geometry)
+folder_library(cluster geometry)
+folder_library(kalman bfield)
+folder_library(reco cluster kalman)
+
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS cmd/*.c)
+list(FILTER command_sources EXCLUDE REGEX "/main\\.c$")
+add_library(cmd OBJECT data/error.c ${command_sources})
+target_link_libraries(cmd PUBLIC reco PkgConfig::GSL)
+add_executable(dcreco cmd/main.c)
+target_link_libraries(dcreco PRIVATE cmd)
+
+include(CTest)
+if(BUILD_TESTING)
+    add_subdirectory(tests)
+endif()

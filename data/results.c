@@ -1,0 +1,74 @@
+#include "data/results.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+size_t results_row_size(table_id table)
+{
+    static const size_t sizes[N_TABLES] = {
+        [TABLE_EVENTS] = sizeof(event_row),
+        [TABLE_TRACKS] = sizeof(track_row),
+        [TABLE_BEAM_TRACKS] = sizeof(track_row),
+        [TABLE_HB_TRACKS] = sizeof(track_row),
+        [TABLE_HITS] = sizeof(hit_row),
+        [TABLE_CLUSTERS] = sizeof(cluster_row),
+        [TABLE_CROSSES] = sizeof(cross_row),
+        [TABLE_CANDIDATES] = sizeof(candidate_row),
+        [TABLE_TRAJECTORY] = sizeof(trajectory_row),
+        [TABLE_STATES] = sizeof(state_row),
+    };
+    return sizes[table];
+}
+
+static void *append_rows(row_table *table, size_t row_size, size_t count)
+{
+    if (!table->rows || table->count + count > table->capacity) {
+        const size_t capacity = 2 * (table->count + count) + 64;
+        void *rows = realloc(table->rows, capacity * row_size);
+        if (!rows)
+            return NULL;
+        table->rows = rows;
+        table->capacity = capacity;
+    }
+    void *first = (char *)table->rows + table->count * row_size;
+    table->count += count;
+    return memset(first, 0, count * row_size);
+}
+
+void *results_append(results *all, table_id table, size_t count)
+{
+    return append_rows(&all->tables[table], results_row_size(table), count);
+}
+
+bool results_end_event(results *all)
+{
+    size_t *ends = append_rows(&all->ends, sizeof(size_t[N_TABLES]), 1);
+    if (!ends)
+        return false;
+    for (int table = 0; table < N_TABLES; table++)
+        ends[table] = all->tables[table].count;
+    return true;
+}
+
+const void *results_of_event(const results *all, table_id table, size_t index, size_t *count)
+{
+    const size_t *ends = all->ends.rows;
+    const size_t first = index ? ends[(index - 1) * N_TABLES + table] : 0;
+    *count = ends[index * N_TABLES + table] - first;
+    return *count ? (const char *)all->tables[table].rows + first * results_row_size(table) : NULL;
+}
+
+void results_clear(results *all)
+{
+    for (int table = 0; table < N_TABLES; table++)
+        all->tables[table].count = 0;
+    all->ends.count = 0;
+}
+
+void results_free(results *all)
+{
+    for (int table = 0; table < N_TABLES; table++)
+        free(all->tables[table].rows);
+    free(all->ends.rows);
+    *all = (results){0};
+}

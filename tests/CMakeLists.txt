@@ -1,0 +1,24 @@
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+    message(STATUS "CMocka is not installed: the tests are left out")
+    return()
+endif()
+
+# Each tests/FOLDER/test_NAME.c is one CMocka program, linked with all of tests/support.
+file(GLOB support CONFIGURE_DEPENDS support/*.c)
+file(GLOB unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+foreach(source ${unit_tests})
+    string(REGEX REPLACE "(.*)/test_(.*)\\.c" "\\1_\\2" name ${source})
+    add_executable(test_${name} ${source} ${support})
+    target_link_libraries(test_${name} PRIVATE cmd PkgConfig::CMOCKA)
+    add_test(NAME ${name} COMMAND test_${name})
+endforeach()
+
+# Each tests/cli/test_NAME.py drives the program as a user does; it finds it in $DCRECO.
+file(GLOB cli_tests CONFIGURE_DEPENDS cli/test_*.py)
+foreach(script ${cli_tests})
+    get_filename_component(name ${script} NAME_WE)
+    string(REPLACE "test_" "cli_" name ${name})
+    add_test(NAME ${name} COMMAND /usr/bin/python3 -B ${script})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT DCRECO=$<TARGET_FILE:dcreco>)
+endforeach()
