@@ -53,3 +53,12 @@ include(CTest)
 if(BUILD_TESTING)
     add_subdirectory(tests)
 endif()
+
+# Benchmarks and fuzzers are built only where their targets are named.
+foreach(extra bench fuzz)
+    if(EXISTS ${PROJECT_SOURCE_DIR}/tests/${extra}/CMakeLists.txt)
+        add_subdirectory(tests/${extra} EXCLUDE_FROM_ALL)
+    endif()
+endforeach()
+
+include(packaging/packaging.cmake OPTIONAL)
