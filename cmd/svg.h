@@ -1,0 +1,45 @@
+/* SVG elements and XML text, written to a stream, for stand-alone pictures and for pictures inside an HTML page.
+ *
+ * Coordinates are SVG's: pixels, with y downwards. `attributes` is markup from the calling code, such as
+ * "class='hit'" or "stroke='red'", and is written as it is. Text is always escaped, so it may be a user's.
+ * An element with a coordinate that is not finite is left out. Write errors stay in the stream. */
+#pragma once
+
+#include <stddef.h>
+#include <stdio.h>
+
+typedef struct {
+    double x, y;
+} svg_point;
+
+/* Writes any bytes as text that is safe in an element or a quoted attribute of XML and HTML. Control characters and
+ * bytes that are not UTF-8 become U+FFFD. */
+void xml_text(FILE *stream, const char *text);
+
+/* Opens a picture. `title` names it for screen readers; `css` is a style sheet from the calling code, or NULL. */
+void svg_begin(FILE *stream, double width, double height, const char *title, const char *css);
+void svg_end(FILE *stream);
+
+/* A group hands its attributes down to the elements in it. */
+void svg_begin_group(FILE *stream, const char *attributes);
+void svg_end_group(FILE *stream);
+
+/* Hides whatever is drawn outside a rectangle, until svg_end_clip(). Coordinates stay the same. */
+void svg_begin_clip(FILE *stream, double x, double y, double width, double height);
+void svg_end_clip(FILE *stream);
+
+void svg_line(FILE *stream, double x1, double y1, double x2, double y2, const char *attributes);
+void svg_rect(FILE *stream, double x, double y, double width, double height, const char *attributes);
+void svg_circle(FILE *stream, double x, double y, double radius, const char *attributes);
+/* A point that is not finite breaks the line in two. */
+void svg_polyline(FILE *stream, const svg_point *points, size_t count, const char *attributes);
+void svg_polygon(FILE *stream, const svg_point *points, size_t count, const char *attributes);
+
+/* Text from a printf format, with its baseline at y. */
+void svg_text(FILE *stream, double x, double y, const char *attributes, const char *format, ...)
+    __attribute__((format(printf, 5, 6)));
+/* Text that reads upwards, centred on the point: the label of a vertical axis. */
+void svg_upright_text(FILE *stream, double x, double y, const char *attributes, const char *text);
+
+/* A round distance between ticks (1, 2 or 5 times a power of ten) that cuts a positive span into at most `most`. */
+double svg_tick_step(double span, int most);
