@@ -1,0 +1,18 @@
+/* Tells a file's format from its first bytes, whatever its name. */
+#pragma once
+
+#include "data/error.h"
+
+typedef enum {
+    FILE_HIPO,
+    FILE_HDF5,
+    FILE_FIELD_MAP,
+    FILE_SQLITE,
+    FILE_TEXT, /* plain or gzip; also a pipe, which cannot be looked into without using it up */
+} file_kind;
+
+/* False where the file is missing, unreadable, empty, a folder, or of none of these kinds. */
+bool file_kind_of(const char *path, file_kind *kind, dc_error *error);
+
+/* With its article, for messages: "a HIPO file". */
+const char *file_kind_name(file_kind kind);
