@@ -25,5 +25,8 @@ double drift_time(const drift_cell *cell, double distance, double alpha, double 
 /* The inverse of drift_time(); the smallest such distance where the curve turns over. */
 double drift_distance(const drift_cell *cell, double time, double alpha, double b_field, double beta);
 
-/* The standard deviation of a measured distance. */
+/* The standard deviation of a measured distance; one outside 0..d_max counts as the nearer of the two. */
 double drift_resolution(const drift_cell *cell, double distance);
+
+/* The built-in cell of a superlayer (from 0). */
+drift_cell drift_cell_nominal(int superlayer, double d_max);
