@@ -1,0 +1,24 @@
+#include "bfield/built_in.h"
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the generator stores little-endian floats");
+
+/* The assembler takes in 14 MB at once, where the compiler would need many seconds for an array of that size. */
+__asm__(".pushsection .rodata\n"
+        ".balign 64\n"
+        ".globl dcreco_built_in_nodes\n"
+        ".hidden dcreco_built_in_nodes\n"
+        "dcreco_built_in_nodes:\n"
+        ".incbin \"" DCRECO_BUILT_IN_NODES "\"\n"
+        ".popsection\n");
+
+extern float dcreco_built_in_nodes[];
+
+field_map built_in_torus(void)
+{
+    return (field_map){BUILT_IN_TORUS_GRID, dcreco_built_in_nodes};
+}
+
+field_map built_in_solenoid(void)
+{
+    return (field_map){BUILT_IN_SOLENOID_GRID, dcreco_built_in_nodes + 3 * map_node_count(&BUILT_IN_TORUS_GRID)};
+}
