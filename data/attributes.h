@@ -30,8 +30,9 @@ void attributes_set_text(attribute_list *list, const char *name, const char *tex
 void attributes_set_list(attribute_list *list, const char *name);
 void attributes_set_copy(attribute_list *list, const attribute *original);
 
-/* Adds a text to the list of that name, which is made if need be. */
+/* Adds a text to the list of that name, which is made if need be. The second leaves out a text that is there. */
 void attributes_append(attribute_list *list, const char *name, const char *text);
+void attributes_append_once(attribute_list *list, const char *name, const char *text);
 
 /* NULL where there is none of that name. Valid until the list changes. */
 const attribute *attributes_find(const attribute_list *list, const char *name);

@@ -1,0 +1,31 @@
+/* Writes the tables of data/results.h as HDF5: a group for each table, and a shuffled, deflated dataset for each
+ * column. Appending only copies rows into blocks, so that it is short enough to be done in order; full blocks are
+ * compressed by whichever threads call h5_writer_drain(). Memory does not grow with the rows written. */
+#pragma once
+
+#include "data/attributes.h"
+#include "data/columns.h"
+#include "data/error.h"
+
+typedef struct h5_writer h5_writer;
+
+/* Creates or empties the file at `path`; messages call it `name`, which must outlive the writer. Without `detail` the
+ * file has only the tables before TABLE_HITS. NULL on failure. */
+h5_writer *h5_writer_create(const char *path, const char *name, bool detail, dc_error *error);
+
+/* Closes the file, which is worthless unless h5_writer_finish() succeeded. */
+void h5_writer_destroy(h5_writer *writer);
+
+/* Adds rows to the ends of the tables. One thread at a time. False where memory runs out. */
+bool h5_writer_append(h5_writer *writer, const results *rows, dc_error *error);
+
+/* Compresses and writes the blocks that are full; call it after each append. Any number of threads may be in it at
+ * once, also while another appends. */
+bool h5_writer_drain(h5_writer *writer, dc_error *error);
+
+/* Writes one more table, whole, of at most CHUNK_MAX_ROWS rows. No other thread may be using the writer. */
+bool h5_writer_add_table(h5_writer *writer, const table_layout *layout, const void *rows, size_t count,
+                         dc_error *error);
+
+/* Writes the last rows, `format_version` and the other root attributes, and closes the file. */
+bool h5_writer_finish(h5_writer *writer, const attribute_list *attributes, dc_error *error);
