@@ -1,0 +1,108 @@
+#include "data/file_kind.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define SIGNATURE(text) text, sizeof(text) - 1
+
+static const struct {
+    const char *start;
+    size_t length;
+    file_kind kind;
+} signatures[] = {
+    {SIGNATURE("HIPO"), FILE_HIPO},
+    {SIGNATURE("HREC"), FILE_HIPO},
+    {SIGNATURE("OPIH"), FILE_HIPO}, /* the same two words, big-endian */
+    {SIGNATURE("CERH"), FILE_HIPO},
+    {SIGNATURE("\x89HDF\r\n\x1a\n"), FILE_HDF5},
+    {SIGNATURE("\0\0\x0c\xed"), FILE_FIELD_MAP},
+    {SIGNATURE("\xed\x0c\0\0"), FILE_FIELD_MAP},
+    {SIGNATURE("SQLite format 3"), FILE_SQLITE},
+    {SIGNATURE("\x1f\x8b"), FILE_TEXT}, /* gzip */
+    {SIGNATURE("\xff\xfe"), FILE_TEXT}, /* UTF-16 */
+    {SIGNATURE("\xfe\xff"), FILE_TEXT},
+};
+
+/* What users are likely to give by mistake. */
+static const struct {
+    const char *start;
+    size_t length;
+    const char *advice;
+} foreign_signatures[] = {
+    {SIGNATURE("EVIO"), "is an EVIO file; decode it to HIPO first"},
+    {SIGNATURE("OIVE"), "is an EVIO file; decode it to HIPO first"},
+    {SIGNATURE("root\0"), "is a ROOT file, which dcreco does not read"},
+    {SIGNATURE("PK\3\4"), "is a zip archive or a spreadsheet; unpack it, or save it as CSV"},
+    {SIGNATURE("\xfd"
+               "7zXZ"),
+     "is compressed with xz; decompress it first"},
+    {SIGNATURE("\x28\xb5\x2f\xfd"), "is compressed with zstd; decompress it first"},
+    {SIGNATURE("BZh9"), "is compressed with bzip2; decompress it first"},
+};
+
+enum { SAMPLE_BYTES = 256 };
+
+static bool looks_like_text(const unsigned char *bytes, size_t size)
+{
+    size_t zeros[2] = {0, 0};
+    for (size_t i = 0; i < size; i++) {
+        zeros[i % 2] += bytes[i] == 0;
+        if (bytes[i] > 0 && bytes[i] < '\b')
+            return false;
+    }
+    /* UTF-16 without a mark has its zeros all at even or all at odd places. */
+    return !zeros[0] || !zeros[1];
+}
+
+static bool classify(const char *path, const unsigned char *bytes, size_t size, file_kind *kind, dc_error *error)
+{
+    *kind = FILE_TEXT;
+    /* A title above a table may start with "HIPO", but no HIPO header is without zeros. */
+    if (size >= 16 && bytes[0] >= 'A' && bytes[0] <= 'Z' && !memchr(bytes, 0, size) && looks_like_text(bytes, size))
+        return true;
+    for (size_t i = 0; i < sizeof signatures / sizeof *signatures; i++)
+        if (size >= signatures[i].length && !memcmp(bytes, signatures[i].start, signatures[i].length)) {
+            *kind = signatures[i].kind;
+            return true;
+        }
+    for (size_t i = 0; i < sizeof foreign_signatures / sizeof *foreign_signatures; i++)
+        if (size >= foreign_signatures[i].length &&
+            !memcmp(bytes, foreign_signatures[i].start, foreign_signatures[i].length))
+            return error_set(error, "%s: %s", path, foreign_signatures[i].advice);
+    return looks_like_text(bytes, size) ||
+           error_set(error, "%s: is not HIPO, CSV or any other format that dcreco reads", path);
+}
+
+bool file_kind_of(const char *path, file_kind *kind, dc_error *error)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return error_set(error, "%s: %s", path, strerror(errno));
+    if (S_ISDIR(status.st_mode))
+        return error_set(error, "%s: is a folder, not a file", path);
+    if (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)) {
+        *kind = FILE_TEXT;
+        return true;
+    }
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return error_set(error, "%s: %s", path, strerror(errno));
+    unsigned char bytes[SAMPLE_BYTES];
+    const size_t size = fread(bytes, 1, sizeof bytes, file);
+    const int cause = ferror(file) ? errno : 0;
+    fclose(file);
+    if (size == 0)
+        return error_set(error, "%s: %s", path, cause ? strerror(cause) : "the file is empty");
+    return classify(path, bytes, size, kind, error);
+}
+
+const char *file_kind_name(file_kind kind)
+{
+    static const char *const names[] = {
+        [FILE_HIPO] = "a HIPO file",          [FILE_HDF5] = "an HDF5 file", [FILE_FIELD_MAP] = "a field map",
+        [FILE_SQLITE] = "an SQLite database", [FILE_TEXT] = "a text file",
+    };
+    return names[kind];
+}
