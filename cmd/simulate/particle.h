@@ -1,0 +1,27 @@
+/* A generated particle, and the species that the simulation knows. Lab frame; cm and GeV. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "geometry/frames.h"
+
+typedef struct {
+    const char *name; /* as --particle takes it */
+    int32_t pid;      /* PDG code */
+    int charge;
+    double mass;
+} species;
+
+/* NULL for one that is not known. */
+const species *species_by_pid(int32_t pid);
+const species *species_by_name(const char *name);
+
+typedef struct {
+    int32_t pid;
+    vec3 momentum, vertex;
+    /* The rest is set by the simulation. */
+    int charge;    /* 0 also for an unknown species, which leaves no hits */
+    int sector;    /* from 0: where it reaches region 1, or else where it ends */
+    bool findable; /* it fired at least 4 layers in each of at least 5 superlayers */
+} sim_particle;

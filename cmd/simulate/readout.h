@@ -1,0 +1,30 @@
+/* The electronics: signals on wires go in, and an event's hits come out. A wire keeps only its earliest signal, a dead
+ * wire none, and each TDC carries its wire's T0. */
+#pragma once
+
+#include "geometry/detector.h"
+
+enum { N_CHANNELS = N_SECTORS * N_LAYERS * N_WIRES, BACKGROUND_HIT = -1 };
+
+typedef struct {
+    int32_t particle; /* its index in the event, or BACKGROUND_HIT */
+    float doca;       /* cm, before smearing; positive where the particle passes at larger x than the wire */
+} hit_truth;
+
+typedef struct {
+    int sector, layer, wire;
+} wire_address;
+
+/* A zeroed struct, with `dc` set, is empty. */
+typedef struct {
+    const detector *dc;
+    uint64_t fired[N_CHANNELS / 64];
+    float times[N_CHANNELS];
+    hit_truth truths[N_CHANNELS];
+} readout;
+
+/* `time` is when the signal reaches the wire's end, in ns since the event's start. False for a dead wire. */
+bool readout_add(readout *self, wire_address address, double time, hit_truth truth);
+
+/* Moves the hits out, ordered by sector, layer and wire, and returns their number. `delay` is added to every TDC. */
+int readout_collect(readout *self, double delay, dc_hit hits[N_CHANNELS], hit_truth truths[N_CHANNELS]);
