@@ -1,0 +1,21 @@
+/* Which true particles the drift chambers could see, for files that do not say so themselves. */
+#pragma once
+
+#include "cmd/compare/track_set.h"
+
+/* For particles whose field is unknown. */
+#define FORWARD_CONE_ACCEPTANCE "charged particles with p above 0.5 GeV and theta from 5 to 40 deg"
+bool is_in_forward_cone(const compared_track *particle);
+
+#define CHAMBER_ACCEPTANCE                                                                                             \
+    "charged particles above 0.4 GeV whose path, in the built-in field at the event's scales, crosses five "           \
+    "superlayers"
+
+typedef struct chamber_acceptance chamber_acceptance;
+
+chamber_acceptance *chamber_acceptance_create(dc_error *error); /* NULL on failure */
+void chamber_acceptance_destroy(chamber_acceptance *chambers);  /* NULL is allowed */
+
+/* Sets the particle's `findable`, and the sector that it enters. It knows nothing of scattering and decays. */
+void chamber_acceptance_mark(const chamber_acceptance *chambers, double torus, double solenoid,
+                             compared_track *particle);

@@ -1,0 +1,14 @@
+/* A comparison as a table for the terminal, as JSON, and as a self-contained HTML page with plots. */
+#pragma once
+
+#include <stdio.h>
+
+#include "cmd/compare/comparison.h"
+
+/* `with_bins` adds the figures against p, theta, sector and charge, and the worst events. */
+void report_table(FILE *stream, const comparison *result, bool with_bins);
+void report_json(FILE *stream, const comparison *result);
+void report_page(FILE *stream, const comparison *result);
+
+/* A number with so many decimals, or "-" for NaN. Returns `text`. */
+const char *fixed_point(double value, int decimals, char text[32]);

@@ -1,0 +1,89 @@
+/* One side of a comparison: the tracks or true particles of a file, and the events that it knows of.
+ * Lab frame; cm, GeV and radians. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "data/columns.h"
+#include "data/error.h"
+
+/* What is compared. */
+typedef enum { QUANTITY_P, QUANTITY_THETA, QUANTITY_PHI, QUANTITY_VZ, N_QUANTITIES } quantity;
+
+enum { NO_PARTNER = -1, MAX_TIMED_ENGINES = 32 };
+
+typedef struct {
+    int32_t run, event;
+} event_key;
+
+/* A number that the file does not give is NaN; a sector or ndf, 0. */
+typedef struct {
+    event_key key;
+    float px, py, pz, vx, vy, vz;
+    float errors[N_QUANTITIES];
+    float chi2;
+    int16_t ndf;
+    int8_t sector;
+    int8_t q;        /* 0 for a straight track, of which only the direction is known */
+    bool findable;   /* whether it counts in the efficiency, as a reference */
+    int32_t row;     /* its place in the file's order */
+    int32_t partner; /* an index into the other side's tracks, or NO_PARTNER */
+} compared_track;
+
+typedef struct {
+    char name[COLUMN_TEXT_SIZE];
+    double us_per_event;
+} engine_time;
+
+/* A zeroed struct is empty and ready for use. */
+typedef struct {
+    const char *path;
+    char content[80];       /* what was read from the file: "/tracks", "MC::Particle" */
+    const char *acceptance; /* which tracks are findable, as a phrase; NULL where all are */
+    bool has_runs;
+    bool lists_all_events; /* false for CSV, where an event without tracks leaves no trace */
+    bool is_partial;       /* written by a run that was interrupted */
+    size_t n_losses;       /* damaged stretches that were skipped */
+    size_t n_repeated_events;
+
+    compared_track *tracks;
+    size_t n_tracks, track_capacity;
+    event_key *events;
+    size_t n_events, event_capacity;
+
+    engine_time engines[MAX_TIMED_ENGINES];
+    int n_engines;
+} track_set;
+
+/* A findable track of which nothing but the event is known yet. */
+compared_track blank_track(event_key key);
+
+/* A track's event is added separately. False where memory runs out. */
+bool track_set_add_event(track_set *set, event_key key, dc_error *error);
+bool track_set_add_track(track_set *set, compared_track track, dc_error *error);
+
+/* Sets every run number to 0, so that events go by their own number alone. */
+void track_set_forget_runs(track_set *set);
+
+/* Orders events and tracks by run and event, keeping the file's order within an event. Events of the same numbers
+ * become one, and are counted in n_repeated_events. */
+void track_set_sort(track_set *set);
+
+/* Drops the events, with their tracks, that `other` lacks. Both sets are sorted. */
+void track_set_keep_common(track_set *set, const track_set *other);
+
+void track_set_free(track_set *set);
+
+/* Negative, 0 or positive, as strcmp() is. */
+int event_key_order(event_key a, event_key b);
+
+typedef struct {
+    double of[N_QUANTITIES];
+} quantities;
+
+/* A straight track's p is NaN. */
+quantities track_quantities(const compared_track *track);
+
+/* Track less reference, with p relative to the reference's, and phi the short way round. */
+quantities residuals_between(quantities track, quantities reference);
