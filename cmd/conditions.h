@@ -18,9 +18,14 @@
 #include "bfield/magnets.h"
 #include "cmd/options.h"
 #include "data/attributes.h"
-#include "geometry/detector.h"
+#include "geometry/constants.h"
 
-enum { MAX_CONSTANTS_FOLDERS = 8, MAX_CONDITIONS_TABLES = 24 };
+enum { MAX_CONSTANTS_FOLDERS = 8, MAX_FIELD_SCALE = 10 };
+
+#define STAGGER_WORDS "notonrefwire|on|off"
+#define FEEDTHROUGH_WORDS "shift|shiftanddir|off"
+#define BOW_WORDS "on|off"
+enum { BOW_ON, BOW_OFF };
 
 typedef struct {
     const char *paths[MAX_CONSTANTS_FOLDERS]; /* a later one wins */
@@ -56,8 +61,8 @@ const magnets *conditions_maps(const conditions *source);
 /* All that decides a detector and a field. */
 typedef struct {
     int32_t run;
-    double torus, solenoid;                     /* the scales in force: the options', or else the event's */
-    int64_t assignments[MAX_CONDITIONS_TABLES]; /* CCDB's id for each table that comes from there */
+    double torus, solenoid;           /* the scales in force: the options', or else the event's */
+    int64_t assignments[N_CONSTANTS]; /* CCDB's id for each table that comes from there */
 } conditions_key;
 
 /* The key for a run and an event's scales; pass NAN for scales that the input lacks. Fails where a scale is unknown or

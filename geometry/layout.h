@@ -18,13 +18,40 @@ typedef struct {
     double cellthickness; /* between sense layers, in wpdist */
 } superlayer_layout;
 
+/* A wire leaves the end plate through a trumpet, and rests on its curved wall. All 0: on the plate, where drawn. */
+typedef struct {
+    double extension;  /* from the end plate to the trumpet's mouth */
+    double length;     /* of the curved part */
+    double rmin, rmax; /* the bore at its throat and at its mouth */
+} feedthrough;
+
+/* How one region of one sector differs from the drawing. */
+typedef struct {
+    vec3 shift;    /* lab frame */
+    vec3 turn;     /* about the region's centre in the tilted frame: z first, then x, then y */
+    double bow[2]; /* of the end plates at low and at high y */
+} chamber_placement;
+
+/* How odd and even layers of region 3 move: by +m and -m, by +2m and 0, or not at all. The names are coatjava's. */
+typedef enum { STAGGER_NOT_ON_REFERENCE_WIRE, STAGGER_ON, STAGGER_OFF } stagger_convention;
+
+/* Whether the trumpets move a wire in parallel, also turn it, or are ignored. */
+typedef enum { FEEDTHROUGHS_SHIFT, FEEDTHROUGHS_SHIFT_AND_DIRECTION, FEEDTHROUGHS_OFF } feedthrough_convention;
+
 typedef struct {
     region_layout regions[N_REGIONS];
     superlayer_layout superlayers[N_SUPERLAYERS];
-    double ministagger; /* of region 3 */
+    double ministagger;
+    stagger_convention stagger;
+    feedthrough_convention feedthrough_effect;
+    feedthrough feedthroughs[N_SECTORS][N_SUPERLAYERS];
+    chamber_placement placements[N_SECTORS][N_REGIONS];
 } chamber_layout;
 
 chamber_layout layout_nominal(void);
+
+/* The point of the tilted frame that alignment turns a region about. */
+vec3 layout_region_centre(const chamber_layout *layout, int sector, int region);
 
 /* Sets the line and the read-out end of every wire, layer_z, and d_max of every cell. */
 void layout_place_wires(const chamber_layout *layout, detector *dc);
