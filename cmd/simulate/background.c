@@ -12,10 +12,10 @@ typedef struct {
     double spread; /* ns: of the drift times within one piece of background */
 } region_background;
 
-static const region_background REGIONS[N_REGIONS] = {{0.035, 275, 160}, {0.010, 900, 370}, {0.012, 850, 665}};
+static const region_background REGIONS[N_REGIONS] = {{0.035, 275, 175}, {0.010, 900, 370}, {0.012, 850, 700}};
 static const double WINDOW_LEAD = 25;
 
-enum { BLOB_MIN_STEPS = 3, BLOB_MAX_STEPS = 8, RUN_MIN_WIRES = 4, RUN_MAX_WIRES = 13 };
+enum { BLOB_MIN_STEPS = 2, BLOB_MAX_STEPS = 7, RUN_MIN_WIRES = 4, RUN_MAX_WIRES = 13 };
 static const double SEGMENT_MAX_SLOPE = 0.6;
 static const double BOTH_SUPERLAYERS = 0.5; /* the share of stray segments that go on through the whole region */
 
@@ -92,7 +92,7 @@ static const struct {
     double hits;  /* distinct wires a piece, on average */
 } KINDS[] = {
     {add_single, 0.30, 1},
-    {add_blob, 0.33, 4.2},
+    {add_blob, 0.33, 3.65},
     {add_run, 0.10, 8.5},
     {add_segment, 0.27, 9},
 };

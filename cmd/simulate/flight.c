@@ -5,8 +5,8 @@
 #include "geometry/material.h"
 #include "geometry/vector.h"
 
-static const double MAX_STEP = 5;
-static const double MAX_STEP_PER_GEV = 20; /* a slow particle turns by 0.3 radians a step in the solenoid */
+static const double MAX_STEP = 12;
+static const double MAX_STEP_PER_GEV = 15; /* a slow particle turns by 0.2 radians a step in the solenoid */
 static const double MIN_MOMENTUM = 0.02, MAX_PATH = 1200;
 static const double ARRIVAL_TOLERANCE = 0.02; /* the wires are found along the tangent, which is exact over this */
 
@@ -42,15 +42,17 @@ static bool is_flying(const flight *self)
     return self->p > MIN_MOMENTUM && self->state.path < MAX_PATH;
 }
 
-static void scatter(flight *self, double radiation_lengths)
+/* The kink is in the middle of the `length` that was just flown, so it also moves the particle sideways. */
+static void scatter(flight *self, double radiation_lengths, double length)
 {
     const double sigma = SCATTERING_SCALE * sqrt(radiation_lengths) * self->energy / (self->p * self->p);
-    vec3 u = self->state.direction;
+    const vec3 u = self->state.direction;
     const vec3 first = vec3_unit(vec3_cross(u, fabs(u.x) < 0.9 ? (vec3){1, 0, 0} : (vec3){0, 1, 0}));
     const vec3 second = vec3_cross(u, first);
-    u = vec3_add_scaled(u, random_gaussian(self->rng, sigma), first);
-    u = vec3_add_scaled(u, random_gaussian(self->rng, sigma), second);
-    self->state.direction = vec3_unit(u);
+    vec3 kink = vec3_scale(first, random_gaussian(self->rng, sigma));
+    kink = vec3_add_scaled(kink, random_gaussian(self->rng, sigma), second);
+    self->state.direction = vec3_unit(vec3_add_scaled(u, 1, kink));
+    self->state.position = vec3_add_scaled(self->state.position, length / 2, kink);
 }
 
 static void lose_energy(flight *self, double grams)
@@ -61,11 +63,11 @@ static void lose_energy(flight *self, double grams)
     self->state.q_over_p = self->kind->charge / fmax(self->p, MIN_MOMENTUM);
 }
 
-static void cross_material(flight *self, double radiation_lengths, double grams)
+static void cross_material(flight *self, double radiation_lengths, double grams, double length)
 {
     if (!self->rng || !is_flying(self))
         return;
-    scatter(self, radiation_lengths);
+    scatter(self, radiation_lengths, length);
     lose_energy(self, grams);
 }
 
@@ -79,9 +81,9 @@ static void advance(flight *self, double length, medium through)
 
     swim_step(self->field, &self->state, step);
     self->time += step * self->energy / (self->p * SPEED_OF_LIGHT);
-    cross_material(self, step / through.radiation_length, step * through.density);
+    cross_material(self, step / through.radiation_length, step * through.density, step);
     if (meets_scatterer) {
-        cross_material(self, thin->radiation_lengths, thin->grams);
+        cross_material(self, thin->radiation_lengths, thin->grams, 0);
         self->next_scatterer++;
     }
 }
@@ -91,7 +93,7 @@ static int approach_region_1(flight *self, const detector *dc)
 {
     for (;;) {
         const int sector = sector_of_point(self->state.position);
-        if (!is_flying(self) || lab_to_tilted(self->state.position, sector).z > dc->layer_z[0] - 2 * MAX_STEP)
+        if (!is_flying(self) || lab_to_tilted(self->state.position, sector).z > dc->layer_z[0] - 1.5 * MAX_STEP)
             return sector;
         advance(self, MAX_STEP, AIR);
     }
@@ -108,6 +110,17 @@ static bool reach_plane(flight *self, swim_plane plane, medium through)
         advance(self, remaining, through);
     }
     return false;
+}
+
+/* Whether a point of the tilted frame is between the layer's end plates, and within its first and last cell. */
+static bool is_among_wires(const sense_wire wires[N_WIRES], vec3 point)
+{
+    const sense_wire *first = &wires[0], *last = &wires[N_WIRES - 1];
+    const double from = first->x + first->dx_dy * point.y, to = last->x + last->dx_dy * point.y;
+    const double nearest = round((N_WIRES - 1) * (point.x - from) / (to - from));
+    if (!(nearest >= 0 && nearest < N_WIRES))
+        return false;
+    return point.y >= wires[(int)nearest].y_low && point.y <= wires[(int)nearest].y_high;
 }
 
 void flight_trace(const detector *dc, const magnetic_field *field, const species *kind, const sim_particle *particle,
@@ -135,8 +148,11 @@ void flight_trace(const detector *dc, const magnetic_field *field, const species
     for (int layer = 0; layer < N_LAYERS; layer++) {
         if (!reach_plane(&self, swim_plane_tilted(sector, dc->layer_z[layer]), layer % REGION_LAYERS ? GAS : AIR))
             return;
+        const vec3 position = lab_to_tilted(self.state.position, sector);
+        if (!is_among_wires(dc->wires[sector][layer], position))
+            return;
         path->crossings[path->n_layers++] = (layer_crossing){
-            .position = lab_to_tilted(self.state.position, sector),
+            .position = position,
             .direction = lab_to_tilted(self.state.direction, sector),
             .time = self.time,
             .beta = self.p / self.energy,

@@ -1,5 +1,6 @@
 /* A particle's flight from its vertex through the field and the material to the layers of one sector. It scatters and
- * loses energy as geometry/material.h says; it does not decay, radiate or interact. Units: cm, ns, GeV, tesla. */
+ * loses energy as geometry/material.h says; it does not decay, radiate or interact. It ends at the first layer that
+ * it misses, where the chamber's frame and the torus coils are. Units: cm, ns, GeV, tesla. */
 #pragma once
 
 #include <gsl/gsl_rng.h>
@@ -8,7 +9,7 @@
 #include "cmd/simulate/particle.h"
 #include "geometry/detector.h"
 
-/* The particle at the nominal plane of a layer, in the tilted frame. That may be beyond the ends of the wires. */
+/* The particle at the nominal plane of a layer, in the tilted frame. */
 typedef struct {
     vec3 position, direction;
     double time; /* since the vertex */
@@ -18,7 +19,7 @@ typedef struct {
 
 typedef struct {
     int sector;   /* where it reaches region 1, or else where it ends */
-    int n_layers; /* it crossed the planes of this many, from the first on */
+    int n_layers; /* it crossed this many, from the first on */
     layer_crossing crossings[N_LAYERS];
 } flight_path;
 

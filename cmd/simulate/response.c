@@ -48,12 +48,11 @@ static double drift_time_of(const chamber_response *response, const drift_cell *
                             const layer_crossing *crossing, double torus_scale, gsl_rng *rng)
 {
     double distance = fabs(approach->doca);
-    if (random_chance(rng, response->early_fraction))
-        distance *= gsl_rng_uniform(rng);
     if (response->smearing)
         distance += random_gaussian(rng, drift_resolution(cell, distance));
     const double alpha = drift_angle(approach->slope, crossing->b_field, torus_scale);
-    return drift_time(cell, distance, alpha, crossing->b_field, crossing->beta);
+    const double time = drift_time(cell, distance, alpha, crossing->b_field, crossing->beta);
+    return time > 0 && random_chance(rng, response->early_fraction) ? time * gsl_rng_uniform(rng) : time;
 }
 
 static double propagation_time(const sense_wire *wire, double y)
