@@ -13,6 +13,8 @@ set(DCRECO_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,u
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla -Wundef
                     -fno-math-errno $<$<BOOL:${DCRECO_WERROR}>:-Werror>)
 add_compile_definitions(_GNU_SOURCE DCRECO_VERSION="${PROJECT_VERSION}")
+add_compile_options(-ffunction-sections -fdata-sections)
+add_link_options(-Wl,--gc-sections)
 include_directories(${PROJECT_SOURCE_DIR})
 if(DCRECO_SANITIZE)
     add_compile_options(-fsanitize=${DCRECO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)

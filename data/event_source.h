@@ -1,0 +1,64 @@
+/* The events of a list of HIPO and CSV files, in parcels that threads can work on independently. A parcel is a HIPO
+ * record, a damaged stretch, or a fixed number of CSV events, so the same inputs always give the same parcels. That
+ * is what shards and resumed runs count in. */
+#pragma once
+
+#include "data/event_batch.h"
+#include "data/hipo_reader.h"
+
+enum { ALL_EVENTS = -1 };
+
+typedef struct {
+    int64_t index, count; /* the index-th of `count` consecutive runs of parcels; 0 of 0 or 1 is the whole */
+} shard_choice;
+
+/* Which events to read. The window of `skip` and `max_events` is cut first, and then into shards. */
+typedef struct {
+    const char *const *paths; /* must outlive the source */
+    int n_paths;
+    unsigned order_tags;
+    int64_t skip, max_events; /* the latter may be ALL_EVENTS */
+    shard_choice shard;
+    int64_t parcels_done; /* of this shard, by an earlier run: they are passed over */
+} source_plan;
+
+typedef struct event_source event_source;
+typedef struct source_file source_file;
+
+/* A zeroed struct is ready for use, and each parcel reuses the memory of the one before. */
+typedef struct {
+    int input; /* the index of its path */
+    const char *path;
+    double progress;    /* the share of the source that is done after it, roughly */
+    int32_t n_events;   /* final once it is loaded */
+    hipo_record record; /* its `loss` is the parcel's */
+    event_batch batch;  /* the events of the latest event_parcel_decode() */
+    /* The rest is the source's own. */
+    source_file *file;
+    hipo_entry entry;
+    int32_t first;
+} event_parcel;
+
+/* Looks into every input, so that a bad one is refused before the work starts. For a shard it also counts the
+ * parcels, by the record headers alone for HIPO. NULL on failure. */
+event_source *event_source_open(const source_plan *plan, dc_error *error);
+void event_source_close(event_source *source); /* NULL is allowed */
+
+/* The first input that is CSV, or NULL. Events from CSV have NAN for their field scales. */
+const char *event_source_first_csv(const event_source *source);
+
+/* Makes `parcel` the next one: READ_OK, READ_END or READ_FAILED. This and event_parcel_free() are for one thread at a
+ * time, and the calls between them for any number. */
+read_status event_source_next(event_source *source, event_parcel *parcel, dc_error *error);
+
+/* Reads and decompresses it. Damage is no failure: it sets `record.has_loss`. */
+bool event_parcel_load(event_parcel *parcel, dc_error *error);
+
+/* Decodes `count` events from number `first` on, and returns them, or NULL on failure. They last until the next call.
+ */
+dc_event *event_parcel_decode(event_parcel *parcel, int32_t first, int32_t count, dc_error *error);
+
+/* The events from number `first` on, as the file has them; NULL for CSV. */
+const hipo_event *event_parcel_originals(const event_parcel *parcel, int32_t first);
+
+void event_parcel_free(event_parcel *parcel);
