@@ -16,7 +16,7 @@ demo: all
 	@mkdir -p $(DEMO)
 	$(BUILD)/dcreco simulate -o $(DEMO)/events.hipo -n 2000 --force
 	$(BUILD)/dcreco run $(DEMO)/events.hipo -o $(DEMO)/tracks.h5 --force
-	$(BUILD)/dcreco compare $(DEMO)/tracks.h5 $(DEMO)/events.hipo --html $(DEMO)/report.html --force
+	$(BUILD)/dcreco compare $(DEMO)/tracks.h5 $(DEMO)/events.hipo --brief --html $(DEMO)/report.html --force
 
 test:
 	@packaging/install-dependencies test

@@ -8,8 +8,7 @@
 bool is_in_forward_cone(const compared_track *particle);
 
 #define CHAMBER_ACCEPTANCE                                                                                             \
-    "charged particles above 0.4 GeV whose path, in the built-in field at the event's scales, crosses five "           \
-    "superlayers"
+    "charged particles above 0.4 GeV that, in the built-in field, cross five superlayers 3 cm inside their edges"
 
 typedef struct chamber_acceptance chamber_acceptance;
 
