@@ -1,6 +1,7 @@
 #include "cmd/reco_job.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "cmd/cpus.h"
@@ -69,6 +70,12 @@ static bool parse_start_time(const char *text, void *field, dc_error *error)
 const option_spec job_thread_options[] = {
     {"threads", 'j', OPTION_INTEGER, offsetof(job_options, threads), "N",
      .help = "threads to use (default: the CPUs that the job may use)", .min = 1, .max = PIPELINE_MAX_THREADS},
+    {0},
+};
+
+const option_spec job_detail_options[] = {
+    {"detail", 0, OPTION_FLAG, offsetof(job_options, settings.detail),
+     .help = "also write hits, clusters, crosses, candidates, trajectories and states"},
     {0},
 };
 
@@ -152,6 +159,26 @@ void reco_job_close(reco_job *job)
     context_cache_destroy(job->cache);
     conditions_destroy(job->conditions);
     *job = (reco_job){0};
+}
+
+output_file *reco_job_create_output(const reco_job *job, const job_options *options, const char *path, bool force,
+                                    dc_error *error)
+{
+    const conditions_options *chosen = &options->conditions;
+    const char *const others[] = {options->config, chosen->torus_map, chosen->solenoid_map, chosen->ccdb};
+    int count = job->plan.n_paths;
+    const char **read = (const char **)malloc((size_t)count * sizeof *read + sizeof others);
+    if (!read) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    memcpy((void *)read, (const void *)job->plan.paths, (size_t)count * sizeof *read);
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++)
+        if (others[i])
+            read[count++] = others[i];
+    output_file *output = output_file_create(path, force, read, count, error);
+    free((void *)read);
+    return output;
 }
 
 pipeline_end reco_job_run(reco_job *job, pipeline_sink sink, pipeline_totals *totals, dc_error *error)

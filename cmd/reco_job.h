@@ -12,6 +12,7 @@
 
 #include "cmd/conditions.h"
 #include "cmd/context_cache.h"
+#include "data/output_file.h"
 #include "reco/pipeline.h"
 
 typedef struct {
@@ -29,6 +30,7 @@ job_options job_default_options(void);
 
 /* All set a job_options. */
 extern const option_spec job_thread_options[]; /* -j */
+extern const option_spec job_detail_options[]; /* --detail; in neither list of groups below */
 extern const option_spec job_window_options[]; /* --skip -n --shard */
 extern const option_spec job_engine_options[]; /* --config --start-time --rescue --fitter --isa --order-tags */
 
@@ -59,6 +61,10 @@ typedef struct {
 int reco_job_open(reco_job *job, const command_spec *command, const job_options *options, char *const *inputs,
                   int n_inputs);
 void reco_job_close(reco_job *job);
+
+/* As output_file_create(), for an output that may be none of the files that the job reads. */
+output_file *reco_job_create_output(const reco_job *job, const job_options *options, const char *path, bool force,
+                                    dc_error *error);
 
 /* Opens the inputs afresh by `job->plan`, which the caller may have changed. */
 bool reco_job_rewind(reco_job *job, dc_error *error);

@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "data/chunk_packer.h"
 #include "data/h5_support.h"
@@ -44,6 +45,7 @@ struct h5_writer {
 
     pthread_mutex_t file_lock; /* the library serves one thread at a time */
     hid_t file;
+    uint64_t locked_ns;
     bool failed;
     dc_error failure;
 };
@@ -195,6 +197,13 @@ static void return_packer(h5_writer *writer, packer_entry *entry)
     pthread_mutex_unlock(&writer->list_lock);
 }
 
+static uint64_t thread_cpu_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (uint64_t)now.tv_sec * 1000000000U + (uint64_t)now.tv_nsec;
+}
+
 static bool write_rows(h5_writer *writer, output_table *table, const void *rows, size_t first_row, size_t n_rows,
                        dc_error *error)
 {
@@ -207,6 +216,7 @@ static bool write_rows(h5_writer *writer, output_table *table, const void *rows,
         n_rows ? chunk_packer_pack(entry->packer, table->layout, rows, n_rows, chunk_rows) : NULL;
 
     pthread_mutex_lock(&writer->file_lock);
+    writer->locked_ns -= thread_cpu_ns();
     h5_quiet();
     const bool ok = !writer->failed && (table->n_datasets || create_table(writer->file, table, chunk_rows)) &&
                     (!n_rows || (chunks && store_chunks(table, chunks, first_row, first_row + n_rows)));
@@ -216,6 +226,7 @@ static bool write_rows(h5_writer *writer, output_table *table, const void *rows,
     }
     if (!ok)
         *error = writer->failure;
+    writer->locked_ns += thread_cpu_ns();
     pthread_mutex_unlock(&writer->file_lock);
     return_packer(writer, entry);
     return ok;
@@ -304,7 +315,12 @@ bool h5_writer_add_table(h5_writer *writer, const table_layout *layout, const vo
     return written && (closed || h5_fail(error, writer->name, "cannot be written"));
 }
 
-bool h5_writer_finish(h5_writer *writer, const attribute_list *attributes, dc_error *error)
+uint64_t h5_writer_locked_ns(const h5_writer *writer)
+{
+    return writer->locked_ns;
+}
+
+bool h5_writer_end_tables(h5_writer *writer, dc_error *error)
 {
     for (output_table *table = writer->tables; table < writer->tables + writer->n_tables; table++) {
         if (table->filling)
@@ -312,7 +328,12 @@ bool h5_writer_finish(h5_writer *writer, const attribute_list *attributes, dc_er
         else if (!table->n_rows && !write_rows(writer, table, NULL, 0, 0, error))
             return false;
     }
-    if (!h5_writer_drain(writer, error))
+    return h5_writer_drain(writer, error);
+}
+
+bool h5_writer_finish(h5_writer *writer, const attribute_list *attributes, dc_error *error)
+{
+    if (!h5_writer_end_tables(writer, error))
         return false;
     attribute version = {(char *)"format_version", ATTRIBUTE_INTEGER, .integer = OUTPUT_FORMAT_VERSION};
     const bool ok = !writer->failed && h5_write_attributes(writer->file, &(attribute_list){&version, .count = 1}) &&

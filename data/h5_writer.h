@@ -23,9 +23,16 @@ bool h5_writer_append(h5_writer *writer, const results *rows, dc_error *error);
  * once, also while another appends. */
 bool h5_writer_drain(h5_writer *writer, dc_error *error);
 
+/* The CPU time that threads have spent in the library, where they take turns. No other thread may be using the writer.
+ */
+uint64_t h5_writer_locked_ns(const h5_writer *writer);
+
+/* Writes the last rows of the tables. Nothing may be appended afterwards. */
+bool h5_writer_end_tables(h5_writer *writer, dc_error *error);
+
 /* Writes one more table, whole, of at most CHUNK_MAX_ROWS rows. No other thread may be using the writer. */
 bool h5_writer_add_table(h5_writer *writer, const table_layout *layout, const void *rows, size_t count,
                          dc_error *error);
 
-/* Writes the last rows, `format_version` and the other root attributes, and closes the file. */
+/* Ends the tables, writes `format_version` and the other root attributes, and closes the file. */
 bool h5_writer_finish(h5_writer *writer, const attribute_list *attributes, dc_error *error);

@@ -32,6 +32,7 @@ typedef struct {
 typedef struct {
     int thread, slot;
     const char *path;
+    int64_t tag; /* of the HIPO record */
     size_t count;
     const dc_event *events;
     const hipo_event *originals;     /* as the file has them; NULL for CSV */
@@ -55,7 +56,6 @@ typedef struct {
     int slot, input;
     const char *path;
     double progress;
-    int64_t tag; /* of its HIPO record */
     results rows;
     pipeline_totals totals;
     dc_error losses[2]; /* totals.losses of them: one for the record, one for its damaged events */

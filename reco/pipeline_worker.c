@@ -93,6 +93,7 @@ static bool reconstruct(parcel_work *work, const dc_event *events, size_t count,
     const pipeline_batch batch = {.thread = worker->thread,
                                   .slot = work->out->slot,
                                   .path = work->out->path,
+                                  .tag = worker->parcel.entry.tag,
                                   .count = count,
                                   .events = events,
                                   .originals = event_parcel_originals(&worker->parcel, (int32_t)first),
@@ -229,7 +230,6 @@ bool pipeline_worker_process(pipeline_worker *worker, pipeline_parcel *out, dc_e
     out->input = parcel->input;
     out->path = parcel->path;
     out->progress = parcel->progress;
-    out->tag = parcel->entry.tag;
     results_clear(&out->rows);
 
     uint64_t read_ns = worker->timing.cpu_ns[ENGINE_READ]; /* of taking the parcel, which for CSV is the parsing */

@@ -1,0 +1,244 @@
+/* dcreco run: hits in, tracks out. */
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "cmd/h5_output.h"
+#include "cmd/interrupt.h"
+#include "cmd/profile/profiler.h"
+#include "cmd/reco_job.h"
+#include "cmd/run/hipo_output.h"
+#include "cmd/run_report.h"
+#include "reco/settings_file.h"
+
+typedef struct {
+    const char *output;
+    bool force, resume, timing, quiet, print_config;
+} run_options;
+
+static const command_spec command = {
+    "run",
+    "INPUT... -o OUT.h5 [OPTION...]",
+    "Reconstruct tracks from drift-chamber hits.\n\n"
+    "An INPUT is HIPO, or CSV (plain or gzip) with the columns event,sector,layer,component,TDC.\n"
+    "HIPO brings its own field scales; CSV needs --torus and --solenoid.\n"
+    "The exit code is 0 for success, 1 for failure or interruption, 2 for wrong usage, and 3 where\n"
+    "damaged input was skipped.",
+    "  dcreco run events.hipo -o tracks.h5\n"
+    "  dcreco run hits.csv --torus -1 --solenoid -1 --detail -o tracks.h5\n"
+    "  dcreco run raw.hipo --ccdb clas12.sqlite --torus-map torus.dat -o tracks.hipo\n"
+    "  dcreco run *.hipo --shard 3/20 --resume -o part3.h5\n"
+    "  dcreco run --print-config > cuts.conf",
+    0,
+    ANY_OPERANDS,
+};
+
+static const option_spec specs[] = {
+    {"output", 'o', OPTION_TEXT, offsetof(run_options, output), "FILE",
+     .help = "where to write: HDF5, or for a name in .hipo the input events with track banks added"},
+    {"force", 'f', OPTION_FLAG, offsetof(run_options, force), .help = "replace FILE if it exists"},
+    {"resume", 0, OPTION_FLAG, offsetof(run_options, resume),
+     .help = "complete FILE if an interrupted run left it partial; start afresh if it is missing"},
+    {"timing", 0, OPTION_FLAG, offsetof(run_options, timing), .help = "add the time of each engine to the summary"},
+    {"quiet", 'q', OPTION_FLAG, offsetof(run_options, quiet), .help = "no progress or summary; only warnings"},
+    {"print-config", 0, OPTION_FLAG, offsetof(run_options, print_config),
+     .help = "print every cut in force as a file for --config, and stop"},
+    {0},
+};
+
+/* One of `h5` and `hipo` is in use. */
+typedef struct {
+    run_options chosen;
+    reco_job job;
+    output_file *file;
+    h5_output h5;
+    hipo_output *hipo;
+    h5_reader *earlier; /* what --resume found */
+    profiler *profile;
+    run_report report;
+    pipeline_totals totals;
+} run_state;
+
+static bool names_hipo(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && !strcasecmp(dot, ".hipo");
+}
+
+static int print_config(const job_options *options)
+{
+    reco_settings settings;
+    dc_error error;
+    if (!job_settings(options, &settings, &error))
+        return command_failure(&command, &error);
+    settings_file_print(&settings.cuts, stdout);
+    return EXIT_OK;
+}
+
+/* Opens the output that --resume finds, if this command line is the one that began it. */
+static bool open_earlier(run_state *run, dc_error *error)
+{
+    const char *path = run->chosen.output;
+    run->earlier = h5_reader_open(path, error);
+    if (!run->earlier)
+        return error_prefix(error, "cannot resume");
+    const attribute_list *theirs = h5_reader_attributes(run->earlier), *ours = &run->h5.attributes;
+    if (!part_same_events(theirs, ours, error))
+        return error_prefix(error, "cannot resume %s, which covers other events", path);
+    if (!part_same_settings(theirs, ours, error))
+        return error_prefix(error, "cannot resume %s, which was made with other settings", path);
+    if (part_state_from(theirs) != PART_PARTIAL)
+        return true;
+    run->job.plan.parcels_done = part_parcels_done(theirs);
+    if (run->job.plan.parcels_done < 0)
+        return error_set(error, "cannot resume %s: it does not say how far it came", path);
+    return reco_job_rewind(&run->job, error);
+}
+
+static bool open_output(run_state *run, const job_options *options, dc_error *error)
+{
+    const char *path = run->chosen.output;
+    const bool replaces = run->chosen.force || run->earlier;
+    dc_error ignored;
+    if (!replaces && part_state_of(path, &ignored) == PART_PARTIAL)
+        return error_set(error, "%s exists, from an interrupted run; --resume completes it, and --force starts again",
+                         path);
+    run->file = reco_job_create_output(&run->job, options, path, replaces, error);
+    if (!run->file)
+        return false;
+    if (names_hipo(path))
+        return (run->hipo = hipo_output_create(run->file, &run->job.plan, run->job.pipeline.threads, error));
+    /* A signal does not end the copy, so that the file is as far along afterwards as it was before. */
+    return h5_output_open(&run->h5, output_file_temporary_path(run->file), path, run->job.settings.detail, error) &&
+           (!run->earlier || h5_output_copy(&run->h5, run->earlier, NULL, error));
+}
+
+static bool finish_h5(run_state *run, bool partial, dc_error *error)
+{
+    attribute_list met = {0};
+    conditions_describe_origins(run->job.conditions, &met);
+    attributes_append(&met, "isa_used", isa_name(run->job.settings.isa));
+    part_add_part(&run->h5.attributes, &met);
+    run->h5.attributes.out_of_memory |= met.out_of_memory;
+    attributes_free(&met);
+    part_end(&run->h5.attributes, partial, run->job.plan.parcels_done + (int64_t)run->totals.parcels);
+    return h5_output_finish(&run->h5, &run->totals, error);
+}
+
+static bool finish_output(run_state *run, bool partial, dc_error *error)
+{
+    if (run->hipo && partial)
+        return error_set(error, "interrupted; %s was not written, since HIPO cannot be marked as partial",
+                         run->chosen.output);
+    if (run->hipo ? !hipo_output_finish(run->hipo, error) : !finish_h5(run, partial, error))
+        return false;
+    output_file *file = run->file;
+    run->file = NULL;
+    return output_file_commit(file, error);
+}
+
+/* Repeats the losses of the run that was resumed. Returns whether it had any. */
+static bool warn_of_earlier_losses(const run_state *run)
+{
+    size_t count = 0;
+    char *const *losses = run->earlier ? attributes_texts(h5_reader_attributes(run->earlier), "losses", &count) : NULL;
+    for (size_t i = 0; i < count && i < REPORTED_LOSSES; i++)
+        command_warning(&command, "in the earlier run: %s", losses[i]);
+    return count > 0;
+}
+
+static int conclude(run_state *run, bool partial)
+{
+    const bool damaged = warn_of_earlier_losses(run) || run->totals.losses;
+    run_report_warn(&run->report, &run->totals);
+    if (!run->totals.events && !run->earlier && !partial)
+        command_warning(&command, "no event was read");
+    if (!run->chosen.quiet) {
+        const h5_table *events = run->earlier ? h5_reader_table(run->earlier, "events") : NULL;
+        if (events)
+            fprintf(stderr, "Resumed:   after %zu event%s\n", events->n_rows, plural(events->n_rows));
+        run_report_summarise(&run->report, &run->totals, run->job.pipeline.threads, run->job.settings.isa);
+        conditions_print_origins(run->job.conditions, stderr);
+        fprintf(stderr, "Output:    %s\n", run->chosen.output);
+    }
+    if (run->profile) {
+        fputc('\n', stderr);
+        const profile_figures figures = profiler_figures(run->profile, &run->totals, run->job.settings.isa);
+        profile_print(&figures, NULL, stderr);
+    }
+    if (!partial)
+        return damaged ? EXIT_DAMAGED : EXIT_OK;
+    fprintf(stderr, "dcreco run: interrupted; %s is partial, and the same command with --resume completes it\n",
+            run->chosen.output);
+    return EXIT_FAILED;
+}
+
+static int reconstruct(run_state *run, const job_options *options)
+{
+    dc_error error;
+    reco_job *job = &run->job;
+    part_begin(&run->h5.attributes, &job->plan);
+    reco_job_describe(job, options, &run->h5.attributes);
+    if (run->chosen.resume && access(run->chosen.output, F_OK) == 0 && !open_earlier(run, &error))
+        return command_failure(&command, &error);
+    if (run->earlier && part_state_from(h5_reader_attributes(run->earlier)) != PART_PARTIAL) {
+        if (!run->chosen.quiet)
+            fprintf(stderr, "dcreco run: %s is already complete\n", run->chosen.output);
+        return warn_of_earlier_losses(run) ? EXIT_DAMAGED : EXIT_OK;
+    }
+
+    interrupt_catch();
+    if (!open_output(run, options, &error) ||
+        (run->chosen.timing && !(run->profile = profiler_create(job->pipeline.threads, NULL, &error))))
+        return command_failure(&command, &error);
+    job->pipeline.should_stop = interrupt_requested;
+    job->pipeline.watcher = run->profile ? profiler_watcher(run->profile) : NULL;
+    const pipeline_sink sink = run_report_begin(&run->report, &command, run->chosen.quiet,
+                                                run->hipo ? hipo_output_sink(run->hipo) : h5_output_sink(&run->h5));
+    const pipeline_end end = reco_job_run(job, sink, &run->totals, &error);
+    run_report_end(&run->report);
+    if (end == PIPELINE_FAILED || !finish_output(run, end == PIPELINE_STOPPED, &error))
+        return command_failure(&command, &error);
+    return conclude(run, end == PIPELINE_STOPPED);
+}
+
+static int check_usage(const run_options *chosen, const command_line *line)
+{
+    if (!line->n_operands)
+        return usage_error(&command, "no input file");
+    if (!chosen->output)
+        return usage_error(&command, "no output file; name one with -o OUT.h5");
+    if (chosen->resume && chosen->force)
+        return usage_error(&command, "--resume keeps the output and --force replaces it; give one of them");
+    if (chosen->resume && names_hipo(chosen->output))
+        return usage_error(&command, "--resume needs an HDF5 output");
+    return EXIT_OK;
+}
+
+int run_command(int argc, char **argv)
+{
+    run_state run = {0};
+    job_options options = job_default_options();
+    const option_group groups[] = {
+        {"Output", specs, &run.chosen}, {NULL, job_detail_options, &options}, JOB_OPTION_GROUPS(&options), {0}};
+    command_line line;
+    if (!options_parse(&command, groups, argc, argv, &line))
+        return line.exit_code;
+    if (run.chosen.print_config)
+        return print_config(&options);
+    int code = check_usage(&run.chosen, &line);
+    if (code != EXIT_OK)
+        return code;
+    options.settings.detail |= names_hipo(run.chosen.output);
+
+    code = reco_job_open(&run.job, &command, &options, line.operands, line.n_operands);
+    if (code == EXIT_OK)
+        code = reconstruct(&run, &options);
+    profiler_destroy(run.profile);
+    h5_reader_close(run.earlier);
+    h5_output_close(&run.h5);
+    hipo_output_destroy(run.hipo);
+    output_file_discard(run.file);
+    reco_job_close(&run.job);
+    return code;
+}
