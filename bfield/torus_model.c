@@ -37,14 +37,15 @@ typedef struct {
 } coil_shape;
 
 /* Neighbours along z share rho, n and the quadrature rules, which lets the compiler vectorise the sums. */
-enum { STRIP_NODES = 8 };
+enum { STRIP_NODES = 16 };
 
 typedef struct {
-    double z[STRIP_NODES], rho, n;
+    float z[STRIP_NODES];
+    double rho, n;
 } node_strip;
 
 typedef struct {
-    double z[STRIP_NODES], rho[STRIP_NODES], n[STRIP_NODES];
+    float z[STRIP_NODES], rho[STRIP_NODES], n[STRIP_NODES];
 } strip_field;
 
 static void coil_shape_init(coil_shape *shape)
@@ -102,33 +103,56 @@ static double distance_to_arcs(const coil_side *side, const node_strip *strip)
     return sqrt(across * across + strip->n * strip->n);
 }
 
-static void add_straights(const coil_shape *shape, const coil_side *side, const node_strip *restrict strip,
-                          strip_field *restrict field)
+/* A straight wire, in closed form. */
+static void add_wire(const node_strip *restrict strip, plane_point start, plane_point direction, float length,
+                     float current, strip_field *restrict field)
 {
-    const double width = OUTER_RADIUS - INNER_RADIUS;
-    const quadrature_rule *turns = quadrature_for(&shape->quadrature, width, distance_to_straights(side, strip));
-    const plane_point t = side->along;
-    for (int turn = 0; turn < turns->order; turn++) {
-        const double radius = INNER_RADIUS + width * turns->node[turn], weight = turns->weight[turn];
-        const double start_z = side->start.z + radius * side->outwards.z, length = side->length;
-        const double rho = strip->rho - side->start.rho - radius * side->outwards.rho, n = strip->n;
-        for (int i = 0; i < STRIP_NODES; i++) {
-            const double z = strip->z[i] - start_z;
-            const double along = t.z * z + t.rho * rho, across = t.z * rho - t.rho * z;
-            const double squared = across * across + n * n;
-            const double to_start = sqrt(squared + along * along);
-            const double to_end = sqrt(squared + (along - length) * (along - length));
-            const double strength =
-                weight * (along * to_end - (along - length) * to_start) / (squared * to_start * to_end);
-            field->z[i] += strength * t.rho * n;
-            field->rho[i] -= strength * t.z * n;
-            field->n[i] += strength * across;
-        }
+    const float t_z = (float)direction.z, t_rho = (float)direction.rho;
+    const float start_z = (float)start.z, rho = (float)(strip->rho - start.rho), n = (float)strip->n;
+    for (int i = 0; i < STRIP_NODES; i++) {
+        const float z = strip->z[i] - start_z;
+        const float along = t_z * z + t_rho * rho, across = t_z * rho - t_rho * z;
+        const float squared = across * across + n * n;
+        const float to_start = sqrtf(squared + along * along);
+        const float to_end = sqrtf(squared + (along - length) * (along - length));
+        const float strength = current * (along * to_end - (along - length) * to_start) / (squared * to_start * to_end);
+        field->z[i] += strength * (t_rho * n);
+        field->rho[i] -= strength * (t_z * n);
+        field->n[i] += strength * across;
     }
 }
 
-static void add_arcs(const coil_shape *shape, const coil_side *side, const node_strip *restrict strip,
-                     strip_field *restrict field)
+/* A point-like element: `moment` is its current times its length, as a vector. */
+static void add_element(const node_strip *restrict strip, plane_point place, plane_point moment,
+                        strip_field *restrict field)
+{
+    const float m_z = (float)moment.z, m_rho = (float)moment.rho;
+    const float place_z = (float)place.z, rho = (float)(strip->rho - place.rho), n = (float)strip->n;
+    for (int i = 0; i < STRIP_NODES; i++) {
+        const float z = strip->z[i] - place_z;
+        const float squared = z * z + (rho * rho + n * n);
+        const float inverse_cube = 1 / (squared * sqrtf(squared));
+        field->z[i] += inverse_cube * (m_rho * n);
+        field->rho[i] -= inverse_cube * (m_z * n);
+        field->n[i] += inverse_cube * (m_z * rho - m_rho * z);
+    }
+}
+
+static plane_point moved(plane_point from, double distance, plane_point direction)
+{
+    return (plane_point){from.z + distance * direction.z, from.rho + distance * direction.rho};
+}
+
+static void add_straights(const coil_shape *shape, const coil_side *side, const node_strip *strip, strip_field *field)
+{
+    const double width = OUTER_RADIUS - INNER_RADIUS;
+    const quadrature_rule *turns = quadrature_for(&shape->quadrature, width, distance_to_straights(side, strip));
+    for (int turn = 0; turn < turns->order; turn++)
+        add_wire(strip, moved(side->start, INNER_RADIUS + width * turns->node[turn], side->outwards), side->along,
+                 (float)side->length, (float)turns->weight[turn], field);
+}
+
+static void add_arcs(const coil_shape *shape, const coil_side *side, const node_strip *strip, strip_field *field)
 {
     const double width = OUTER_RADIUS - INNER_RADIUS, distance = distance_to_arcs(side, strip);
     const quadrature_rule *turns = quadrature_for(&shape->quadrature, width, distance);
@@ -138,19 +162,10 @@ static void add_arcs(const coil_shape *shape, const coil_side *side, const node_
     for (int turn = 0; turn < turns->order; turn++)
         for (int step = 0; step < arc->order; step++) {
             const double radius = INNER_RADIUS + width * turns->node[turn];
-            const double weight = turns->weight[turn] * arc->weight[step] * radius * side->arc_angle;
+            const double moment = turns->weight[turn] * arc->weight[step] * radius * side->arc_angle;
             const plane_point out = side->arc_nodes[arc->order - 1][step];
-            const plane_point element = {-weight * out.rho, weight * out.z};
-            const double element_z = side->start.z + radius * out.z;
-            const double rho = strip->rho - side->start.rho - radius * out.rho, n = strip->n;
-            for (int i = 0; i < STRIP_NODES; i++) {
-                const double z = strip->z[i] - element_z;
-                const double squared = z * z + (rho * rho + n * n);
-                const double inverse_cube = 1 / (squared * sqrt(squared));
-                field->z[i] += inverse_cube * (element.rho * n);
-                field->rho[i] -= inverse_cube * (element.z * n);
-                field->n[i] += inverse_cube * (element.z * rho - element.rho * z);
-            }
+            add_element(strip, moved(side->start, radius, out), (plane_point){-moment * out.rho, moment * out.z},
+                        field);
         }
 }
 
@@ -180,17 +195,17 @@ static void fill_row(const coil_shape *shape, const double currents[TORUS_COILS]
         const double azimuth = (30 + 60 * coil) * DEGREE, c = cos(azimuth), s = sin(azimuth);
         const double tesla = currents[coil] * PANCAKE_AMPERE_TURNS * MU0_OVER_4PI;
         node_strip strip = {.rho = rho * cos(phi - azimuth), .n = rho * sin(phi - azimuth)};
+        float *node = nodes;
         for (int first = 0; first < z->count; first += STRIP_NODES) {
             for (int i = 0; i < STRIP_NODES; i++)
-                strip.z[i] = map_axis_node(z, first + i);
+                strip.z[i] = (float)map_axis_node(z, first + i);
             const strip_field field = coil_field(shape, &strip);
-            for (int i = 0; i < STRIP_NODES && first + i < z->count; i++, nodes += 3) {
-                nodes[0] += (float)(tesla * (c * field.rho[i] - s * field.n[i]));
-                nodes[1] += (float)(tesla * (s * field.rho[i] + c * field.n[i]));
-                nodes[2] += (float)(tesla * field.z[i]);
+            for (int i = 0; i < STRIP_NODES && first + i < z->count; i++, node += 3) {
+                node[0] += (float)(tesla * (c * field.rho[i] - s * field.n[i]));
+                node[1] += (float)(tesla * (s * field.rho[i] + c * field.n[i]));
+                node[2] += (float)(tesla * field.z[i]);
             }
         }
-        nodes -= (ptrdiff_t)3 * z->count;
     }
 }
 
