@@ -33,6 +33,8 @@ struct conditions {
     table_choice recent[REMEMBERED_RUNS];
     size_t n_choices; /* ever made */
     origin_record origins;
+    detector_corrector *correct;
+    void *corrector_state;
     bool warned_of_beam_run, warned_of_pressure;
 };
 
@@ -239,6 +241,10 @@ detector *conditions_build(conditions *source, const conditions_key *key, magnet
     pthread_mutex_lock(&source->lock);
     detector *dc =
         gather_tables(source, key->run, &constants, fetched, error) ? detector_create(&constants, error) : NULL;
+    if (dc && source->correct && !source->correct(source->corrector_state, key->run, dc, error)) {
+        detector_destroy(dc);
+        dc = NULL;
+    }
     if (dc) {
         if (!isnan(options->solenoid_z))
             dc->solenoid_z = options->solenoid_z;
@@ -250,6 +256,14 @@ detector *conditions_build(conditions *source, const conditions_key *key, magnet
     for (constants_id id = 0; id < N_CONSTANTS; id++)
         table_destroy(fetched[id]);
     return dc;
+}
+
+void conditions_set_corrector(conditions *source, detector_corrector *correct, void *state)
+{
+    pthread_mutex_lock(&source->lock);
+    source->correct = correct;
+    source->corrector_state = state;
+    pthread_mutex_unlock(&source->lock);
 }
 
 /* Copies the word of an option's choice out of "one|two|three". */
@@ -269,12 +283,13 @@ static const char *map_name(const char *path)
 void conditions_print_origins(conditions *source, FILE *stream)
 {
     const conditions_options *options = &source->options;
-    fprintf(stream, "maps: torus %s, solenoid %s\n", map_name(options->torus_map), map_name(options->solenoid_map));
+    fprintf(stream, "Maps:      torus: %s; solenoid: %s\n", map_name(options->torus_map),
+            map_name(options->solenoid_map));
     pthread_mutex_lock(&source->lock);
     origins_print(&source->origins, stream);
     char stagger[32];
     if (source->origins.given[CONSTANTS_ALIGNMENT])
-        fprintf(stream, "  the alignment is taken with --stagger %s\n",
+        fprintf(stream, ORIGINS_INDENT "the alignment is taken with --stagger %s\n",
                 choice_word(STAGGER_WORDS, options->stagger, stagger));
     pthread_mutex_unlock(&source->lock);
 }

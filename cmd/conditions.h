@@ -77,6 +77,11 @@ bool conditions_same(const conditions_key *a, const conditions_key *b);
  * Takes a few milliseconds. NULL on failure: the message names the table and the row. */
 detector *conditions_build(conditions *source, const conditions_key *key, magnetic_field *field, dc_error *error);
 
+/* Has every detector that is built from now on pass through `correct`, one at a time; NULL ends that. Where it returns
+ * false, the build fails. */
+typedef bool detector_corrector(void *state, int32_t run, detector *dc, dc_error *error);
+void conditions_set_corrector(conditions *source, detector_corrector *correct, void *state);
+
 /* Where each table of the detectors built so far came from, in a few lines for the summary. */
 void conditions_print_origins(conditions *source, FILE *stream);
 

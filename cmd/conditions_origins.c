@@ -67,27 +67,28 @@ static void print_matching(const origin_record *record, const char *name, const 
 
 void origins_print(const origin_record *record, FILE *stream)
 {
-    print_matching(record, FIELDS, "", "field: ", stream);
+    print_matching(record, FIELDS, "", "Field:     ", stream);
     bool any_given = false, any_built_in = false;
     for (constants_id id = 0; id < N_CONSTANTS; id++) {
         any_given |= record->given[id];
         any_built_in |= record->built_in[id];
     }
     if (!any_given) {
-        fputs(any_built_in ? "constants: all " BUILT_IN "\n" : "", stream);
+        fputs(any_built_in ? "Constants: all " BUILT_IN "\n" : "", stream);
         return;
     }
-    fputs("constants:\n", stream);
+    fputs("Constants: from these tables\n", stream);
     for (constants_id id = 0; id < N_CONSTANTS; id++) {
         char prefix[128];
         snprintf(prefix, sizeof prefix, "%s: ", constants_shapes[id].path);
         if (record->given[id])
-            print_matching(record, ORIGINS, prefix, "  ", stream);
+            print_matching(record, ORIGINS, prefix, ORIGINS_INDENT, stream);
     }
     int listed = 0;
     for (constants_id id = 0; id < N_CONSTANTS; id++)
         if (record->built_in[id] && !record->given[id])
-            fprintf(stream, "%s%s", listed++ ? ", " : "  " BUILT_IN ": ", strrchr(constants_shapes[id].path, '/') + 1);
+            fprintf(stream, "%s%s", listed++ ? ", " : ORIGINS_INDENT BUILT_IN ": ",
+                    strrchr(constants_shapes[id].path, '/') + 1);
     fputs(listed ? "\n" : "", stream);
 }
 

@@ -7,6 +7,8 @@
 #include "data/attributes.h"
 #include "geometry/constants.h"
 
+#define ORIGINS_INDENT "           " /* as wide as the labels of the summary */
+
 /* A zeroed struct is empty. Its size is bounded: past some thousand origins, a note says that more were met. */
 typedef struct {
     attribute_list texts;

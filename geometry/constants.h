@@ -50,6 +50,9 @@ typedef struct {
 /* NULL where a value is absurd; the message names the table and the row. */
 detector *detector_create(const detector_constants *constants, dc_error *error);
 
+/* Brings each parameter of the drift time into the range that a table may hold. */
+void clamp_drift_parameters(drift_cell *cell);
+
 enum { MAX_SOLENOID_SHIFT = 100 }; /* cm */
 enum { N_SLOTS = 7, SLOT_WIRES = 16, N_CABLES = 6 };
 

@@ -26,6 +26,19 @@ static const drift_parameter parameters[] = {
     {"b4", "b4", offsetof(drift_cell, b[3]), -200, 200, true},
 };
 
+enum { N_PARAMETERS = sizeof parameters / sizeof *parameters };
+
+static double *parameter_in(drift_cell *cell, const drift_parameter *parameter)
+{
+    return (double *)((char *)cell + parameter->offset);
+}
+
+void clamp_drift_parameters(drift_cell *cell)
+{
+    for (const drift_parameter *own = parameters; own < parameters + N_PARAMETERS; own++)
+        *parameter_in(cell, own) = fmin(fmax(*parameter_in(cell, own), own->min), own->max);
+}
+
 static double at_pressure(table_cursor *row, const drift_parameter *parameter, double excess_pressure)
 {
     double value = 0;
@@ -65,12 +78,12 @@ static bool read_time_to_distance(const detector_constants *constants, detector 
     while (table_next(&row)) {
         const int sector = row_index(&row, "sector", N_SECTORS);
         const int superlayer = row_index(&row, "superlayer", N_SUPERLAYERS);
-        char *cell = (char *)&dc->cells[sector][superlayer];
-        for (size_t i = 0; i < sizeof parameters / sizeof *parameters; i++) {
+        drift_cell *cell = &dc->cells[sector][superlayer];
+        for (int i = 0; i < N_PARAMETERS; i++) {
             const drift_parameter *own = &parameters[i];
             if (!own->of_field || superlayer / 2 == 1)
-                *(double *)(cell + own->offset) = by_pressure ? at_pressure(&row, own, excess_pressure)
-                                                              : row_number(&row, own->name, own->min, own->max);
+                *parameter_in(cell, own) = by_pressure ? at_pressure(&row, own, excess_pressure)
+                                                       : row_number(&row, own->name, own->min, own->max);
         }
     }
     return !row.failed;
