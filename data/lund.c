@@ -12,7 +12,8 @@ enum { INDEX, LIFETIME, TYPE, PID, PARENT, DAUGHTER, PX, PY, PZ, ENERGY, MASS, V
 
 struct lund_reader {
     text_reader *text;
-    bool has_events;
+    int header_words;    /* of the last event; 0 before the first */
+    bool has_empty_cell; /* in the current line */
     int n_words;
     char *words[PARTICLE_NUMBERS];
     double numbers[PARTICLE_NUMBERS];
@@ -58,6 +59,23 @@ static void make_blank_separated(char *line)
     }
 }
 
+/* Splitting would pass over an empty cell, and shift the numbers after it. */
+static bool has_empty_cell(const char *line)
+{
+    bool is_filled = false, passed_empty = false;
+    for (const char *c = line; *c; c++) {
+        if (*c == ';' || *c == ',') {
+            passed_empty |= !is_filled;
+            is_filled = false;
+        } else if (!strchr(" \t\"", *c)) {
+            if (passed_empty)
+                return true;
+            is_filled = true;
+        }
+    }
+    return false;
+}
+
 /* The words of the next line that has any. */
 static read_status next_words(lund_reader *reader, dc_error *error)
 {
@@ -65,6 +83,7 @@ static read_status next_words(lund_reader *reader, dc_error *error)
     read_status status = READ_OK;
     while ((status = text_next_line(reader->text, &line, error)) == READ_OK) {
         line[strcspn(line, "#")] = '\0';
+        reader->has_empty_cell = has_empty_cell(line);
         make_blank_separated(line);
         reader->n_words = text_split(line, reader->words, PARTICLE_NUMBERS);
         if (reader->n_words)
@@ -88,10 +107,22 @@ static bool is_title(const lund_reader *reader)
     return n_numbers < HEADER_NUMBERS / 2 && n_numbers < reader->n_words;
 }
 
+/* A header may have further numbers, and so look like a particle. But its fourth is a polarisation, where a particle
+ * has its PDG code; and one generator's headers are all alike. */
+static bool is_particle_line(const lund_reader *reader)
+{
+    double fourth = 0;
+    return reader->n_words >= PARTICLE_NUMBERS && reader->n_words != reader->header_words &&
+           text_to_real(reader->words[PID], &fourth) && fabs(fourth) > 1 && fourth == floor(fourth);
+}
+
 /* Only the count is read: generators put what they like into the other places. */
-static bool parse_header(const lund_reader *reader, int *n_particles, dc_error *error)
+static bool parse_header(lund_reader *reader, int *n_particles, dc_error *error)
 {
     double count = 0;
+    if (is_particle_line(reader))
+        return text_fail(reader->text, error, "this is a particle's line, where an event's header should be");
+    reader->header_words = reader->n_words;
     if (reader->n_words < HEADER_NUMBERS)
         return text_fail(reader->text, error, "a LUND event's header needs %d numbers, and this line has %d",
                          HEADER_NUMBERS, reader->n_words);
@@ -105,6 +136,8 @@ static bool parse_header(const lund_reader *reader, int *n_particles, dc_error *
 static bool parse_particle(lund_reader *reader, const lund_event *event, int index, dc_error *error)
 {
     double *numbers = reader->numbers;
+    if (reader->has_empty_cell)
+        return text_fail(reader->text, error, "a cell is empty");
     if (reader->n_words < PARTICLE_NUMBERS)
         return text_fail(reader->text, error,
                          "particle %d of the %d that line %" PRId64 " announces needs %d numbers, and this line has %d",
@@ -125,10 +158,10 @@ static bool parse_particle(lund_reader *reader, const lund_event *event, int ind
 static read_status find_header(lund_reader *reader, dc_error *error)
 {
     read_status status = next_words(reader, error);
-    for (int titles = 0; !reader->has_events && status == READ_OK && titles < MAX_TITLE_LINES && is_title(reader);
+    for (int titles = 0; !reader->header_words && status == READ_OK && titles < MAX_TITLE_LINES && is_title(reader);
          titles++)
         status = next_words(reader, error);
-    if (status != READ_END || reader->has_events)
+    if (status != READ_END || reader->header_words)
         return status;
     error_set(error, "%s: has no LUND events", text_path(reader->text));
     return READ_FAILED;
@@ -153,7 +186,6 @@ read_status lund_next(lund_reader *reader, lund_event *event, dc_error *error)
     const read_status status = find_header(reader, error);
     if (status != READ_OK)
         return status;
-    reader->has_events = true;
     *event = (lund_event){.line = text_line_number(reader->text), .particles = reader->particles};
     return parse_header(reader, &event->n_particles, error) && read_particles(reader, event, error) ? READ_OK
                                                                                                     : READ_FAILED;

@@ -53,6 +53,20 @@ def lund_seeds():
     return as_saved(event * 2, "title\n" + event.replace(" ", ";").replace(".", ","))
 
 
+def table_seeds():
+    for table in range(32):
+        for width in range(2, 48):
+            yield bytes([table]) + b"# a table\n#& @\n" + b" 1" * width + b"\n2" + b"\t1" * (width - 1)
+    yield from (b"\0" + saved for saved in as_saved("1 1 0 0.1 0.2 -0.3 0 0 0.01 # no header\n"))
+
+
+def settings_seeds():
+    for cut in range(8):
+        for text in "# a cut\n@ = 4\n", '"@";"0.5";;\r\n', "[fit]\n@: 1e1 cm\nother 2\n":
+            yield bytes([cut]) + text.encode()
+    yield from (b"\0" + saved for saved in as_saved("[cluster]\nmin_layers = 4\n"))
+
+
 def main(folder):
     for name, seeds in list(globals().items()):
         if name.endswith("_seeds"):

@@ -1,0 +1,128 @@
+/* `dcreco info`: says what a file holds. Files of events are in events.c. */
+#include "cmd/info/info.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "bfield/map.h"
+#include "cmd/options.h"
+#include "data/ccdb.h"
+#include "data/file_kind.h"
+#include "data/h5_reader.h"
+
+static const command_spec command = {
+    .name = "info",
+    .synopsis = "FILE...",
+    .description = "Say what a file holds: HIPO or CSV hits, LUND events, an HDF5 output of dcreco, a field map, or a\n"
+                   "CCDB snapshot. A file of events is read to its end, so this also checks it: the exit code is 3\n"
+                   "where it is damaged.\n",
+    .examples = "  dcreco info events.hipo\n  dcreco info tracks.h5\n",
+    .min_operands = 1,
+    .max_operands = ANY_OPERANDS,
+};
+
+void print_fact(const char *label, const char *format, ...)
+{
+    char line[2048];
+    const int start = snprintf(line, sizeof line, "  %-20.200s ", label);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line + start, sizeof line - (size_t)start, format, arguments);
+    va_end(arguments);
+    for (char *c = line; *c; c++)
+        if ((unsigned char)*c < ' ' || *c == '\x7f')
+            *c = '?';
+    puts(line);
+}
+
+static void print_attribute(const attribute *item)
+{
+    char value[1024];
+    if (item->kind != ATTRIBUTE_TEXTS || item->n_texts == 0)
+        print_fact(item->name, "%s", attribute_format(item, value, sizeof value));
+    for (size_t i = 0; item->kind == ATTRIBUTE_TEXTS && i < item->n_texts; i++)
+        print_fact(i ? "" : item->name, "%s", item->texts[i]);
+}
+
+static int describe_hdf5(const char *path, dc_error *error)
+{
+    h5_reader *reader = h5_reader_open(path, error);
+    if (!reader)
+        return EXIT_FAILED;
+    printf("%s: an HDF5 output of dcreco\n", path);
+    size_t n_tables = 0;
+    const h5_table *tables = h5_reader_tables(reader, &n_tables);
+    for (size_t i = 0; i < n_tables; i++)
+        print_fact(tables[i].name, "%zu rows, %zu columns", tables[i].n_rows, tables[i].n_columns);
+    puts("Attributes:");
+    const attribute_list *attributes = h5_reader_attributes(reader);
+    for (size_t i = 0; i < attributes->count; i++)
+        print_attribute(&attributes->items[i]);
+    h5_reader_close(reader);
+    return EXIT_OK;
+}
+
+static void print_axis(const char *name, map_axis axis, const char *unit)
+{
+    print_fact(name, "%g to %g %s, %d node%s", axis.min, axis.max, unit, axis.count, axis.count == 1 ? "" : "s");
+}
+
+static int describe_map(const char *path, dc_error *error)
+{
+    field_map map;
+    if (!map_load(path, &map, error))
+        return EXIT_FAILED;
+    double strongest = 0;
+    for (const float *b = map.nodes; b < map.nodes + 3 * map_node_count(&map.grid); b += 3) {
+        const double squared = b[0] * b[0] + b[1] * b[1] + b[2] * b[2];
+        strongest = squared > strongest ? squared : strongest;
+    }
+    printf("%s: a field map of a %s\n", path, map_kind_name(map.grid.kind));
+    print_axis("phi", map.grid.phi, "degrees");
+    print_axis("rho", map.grid.rho, "cm");
+    print_axis("z", map.grid.z, "cm");
+    print_fact("strongest field", "%.3f T", sqrt(strongest));
+    map_free(&map);
+    return EXIT_OK;
+}
+
+static int describe_ccdb(const char *path, dc_error *error)
+{
+    ccdb *snapshot = ccdb_open(path, "default", "", error);
+    if (!snapshot)
+        return EXIT_FAILED;
+    printf("%s: a CCDB snapshot, for --ccdb\n", path);
+    ccdb_close(snapshot);
+    return EXIT_OK;
+}
+
+static int describe(const char *path)
+{
+    static int (*const describers[])(const char *, dc_error *) = {
+        [FILE_HIPO] = describe_hipo,   [FILE_HDF5] = describe_hdf5, [FILE_FIELD_MAP] = describe_map,
+        [FILE_SQLITE] = describe_ccdb, [FILE_TEXT] = describe_text,
+    };
+    dc_error error;
+    file_kind kind = FILE_TEXT;
+    const int code = file_kind_of(path, &kind, &error) ? describers[kind](path, &error) : EXIT_FAILED;
+    fflush(stdout);
+    if (code == EXIT_DAMAGED)
+        command_warning(&command, "%s is damaged", path);
+    return code == EXIT_FAILED ? command_failure(&command, &error) : code;
+}
+
+int info_command(int argc, char **argv)
+{
+    const option_group no_options[] = {{0}};
+    command_line line;
+    if (!options_parse(&command, no_options, argc, argv, &line))
+        return line.exit_code;
+    int worst = EXIT_OK;
+    for (int i = 0; i < line.n_operands; i++) {
+        const int code = describe(line.operands[i]);
+        if (code != EXIT_OK && worst != EXIT_FAILED)
+            worst = code;
+    }
+    return worst;
+}
