@@ -39,6 +39,14 @@ const char *map_kind_name(map_kind kind)
     return names[kind];
 }
 
+map_position map_node_position(const map_grid *grid, int node)
+{
+    const int row = node / grid->z.count;
+    return (map_position){map_axis_node(&grid->phi, row / grid->rho.count),
+                          map_axis_node(&grid->rho, row % grid->rho.count),
+                          map_axis_node(&grid->z, node % grid->z.count)};
+}
+
 static float float_from_word(uint32_t word)
 {
     float value;
@@ -167,15 +175,13 @@ static bool check_file_size(FILE *stream, const map_grid *grid, dc_error *error)
 
 static bool report_value(const map_grid *grid, size_t index, float tesla, dc_error *error)
 {
-    const int node = (int)(index / 3), row = node / grid->z.count;
+    const map_position at = map_node_position(grid, (int)(index / 3));
     if (isfinite(tesla))
         error_set(error, "a field of %g T is beyond the limit of %g T; is the header's unit wrong?", tesla, MAX_TESLA);
     else
         error_set(error, "the field is not a finite number");
-    return error_prefix(error, "byte %zu (phi %g, rho %g, z %g)", HEADER_BYTES + sizeof(float) * index,
-                        map_axis_node(&grid->phi, row / grid->rho.count),
-                        map_axis_node(&grid->rho, row % grid->rho.count),
-                        map_axis_node(&grid->z, node % grid->z.count));
+    return error_prefix(error, "byte %zu (phi %g, rho %g, z %g)", HEADER_BYTES + sizeof(float) * index, at.phi, at.rho,
+                        at.z);
 }
 
 static bool read_nodes(FILE *stream, float tesla_per_unit, field_map *map, dc_error *error)

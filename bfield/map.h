@@ -48,6 +48,13 @@ static inline double map_axis_node(const map_axis *axis, int index)
     return axis->count > 1 ? axis->min + (axis->max - axis->min) * index / (axis->count - 1) : axis->min;
 }
 
+typedef struct {
+    double phi, rho, z;
+} map_position;
+
+/* Where a node is, by its place in the map's order. */
+map_position map_node_position(const map_grid *grid, int node);
+
 /* "symmetric torus", "full torus" or "solenoid". */
 const char *map_kind_name(map_kind kind);
 

@@ -192,6 +192,8 @@ static void fill_row(const coil_shape *shape, const double currents[TORUS_COILS]
     for (int i = 0; i < 3 * z->count; i++)
         nodes[i] = 0;
     for (int coil = 0; coil < TORUS_COILS; coil++) {
+        if (currents[coil] == 0)
+            continue;
         const double azimuth = (30 + 60 * coil) * DEGREE, c = cos(azimuth), s = sin(azimuth);
         const double tesla = currents[coil] * PANCAKE_AMPERE_TURNS * MU0_OVER_4PI;
         node_strip strip = {.rho = rho * cos(phi - azimuth), .n = rho * sin(phi - azimuth)};

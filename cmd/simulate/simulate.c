@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "cmd/interrupt.h"
 #include "cmd/simulate/request.h"
 #include "data/lund.h"
 #include "geometry/vector.h"
@@ -47,6 +48,7 @@ static bool open_output(simulation *job, dc_error *error)
     for (size_t i = 0; i < sizeof named / sizeof *named; i++)
         if (named[i])
             inputs[n_inputs++] = named[i];
+    interrupt_catch();
     job->output = sim_output_create(&request->output, inputs, n_inputs, error);
     return job->output != NULL;
 }
@@ -121,6 +123,8 @@ static void count_event(simulation *job, const sim_event *event)
 static bool simulation_run(simulation *job, dc_error *error)
 {
     while (job->events < job->request->events) {
+        if (interrupt_requested())
+            return error_set(error, "interrupted: %s is not written", job->request->output.events);
         const sim_event *event = job->lund ? NULL : simulator_next(job->sim);
         const read_status status = event ? READ_OK : next_from_lund(job, &event, error);
         if (status == READ_END)

@@ -1,0 +1,63 @@
+/* dcreco field: picks the action. */
+#include <stdio.h>
+#include <string.h>
+
+#include "cmd/field/actions.h"
+#include "cmd/options.h"
+
+static const command_spec COMMAND = {
+    "field",
+    "ACTION [ARGUMENT...]",
+    "Looks at the magnetic field, or exports the built-in coil models as maps. The actions are\n\n"
+    "  at         the field at points\n"
+    "  integral   the integral of B dl from the target outwards\n"
+    "  header     what a map holds, after checking all of it\n"
+    "  export     a coil model as a map in the production format\n\n"
+    "'dcreco field ACTION --help' gives an action's options.\n",
+    "  dcreco field at 190,0,340 0,0,0\n"
+    "  dcreco field integral --theta 5:40:5\n"
+    "  dcreco field header Full_torus_r251_phi181_z251_25Jan2021.dat\n"
+    "  dcreco field export symmetric -o torus.dat\n",
+    0,
+    1,
+};
+
+static const struct {
+    const char *name;
+    int (*function)(int argc, char **argv);
+} ACTIONS[] = {
+    {"at", field_at_action},
+    {"integral", field_integral_action},
+    {"header", field_header_action},
+    {"export", field_export_action},
+};
+
+int parse_number_list(const char *text, char separator, double *values, int capacity)
+{
+    for (int count = 0; count < capacity; count++) {
+        const char *end = strchrnul(text, separator);
+        char word[64];
+        if (end - text >= (ptrdiff_t)sizeof word)
+            return 0;
+        snprintf(word, sizeof word, "%.*s", (int)(end - text), text);
+        if (!option_number(word, &values[count]))
+            return 0;
+        if (!*end)
+            return count + 1;
+        text = end + 1;
+    }
+    return 0;
+}
+
+int field_command(int argc, char **argv)
+{
+    for (size_t i = 0; argc > 1 && i < sizeof ACTIONS / sizeof *ACTIONS; i++)
+        if (strcmp(argv[1], ACTIONS[i].name) == 0)
+            return ACTIONS[i].function(argc - 1, argv + 1);
+
+    command_line line;
+    const bool asks_help = argc > 1 && (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0);
+    if (asks_help && !options_parse(&COMMAND, (const option_group[]){{0}}, 2, argv, &line))
+        return line.exit_code;
+    return usage_error(&COMMAND, "first name an action: at, integral, header or export");
+}
