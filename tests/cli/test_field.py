@@ -67,7 +67,8 @@ class Field(CliTest):
             np.testing.assert_allclose(vectors(found), expected, atol=2e-5)
         header = dcreco("field", "header", maps["full"]).stdout
         self.assertRegex(header, r"full torus\n +phi +0 to 360 degrees, 73 nodes, step 5\n")
-        self.assertIn(f"{np.linalg.norm(nodes(maps['full']), axis=3).max():.3f}"[:4], header)
+        strongest = float(header.split("strongest")[1].split()[0])
+        self.assertAlmostEqual(strongest, np.linalg.norm(nodes(maps["full"]), axis=3).max(), delta=1e-4)
 
     def test_unequal_coils_and_sectors(self):
         grid = "full", "--phi-step", 15, "--rho-step", 50, "--z-step", 50
