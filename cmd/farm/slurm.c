@@ -1,0 +1,263 @@
+#include "cmd/farm/slurm.h"
+
+#include <errno.h>
+#include <libdeflate.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cmd/options.h"
+#include "data/output_file.h"
+
+#define SCRIPT_NAME "job.sh"
+
+/* Slurm's own default; and a bound that keeps a list of indices within what one argument may hold. */
+enum { DEFAULT_ARRAY_SIZE = 1001, LARGEST_ARRAY = 10000 };
+
+/* Paths reach it as arguments, so the shell never parses them. With exec, Slurm's signals go to dcreco itself. */
+static const char script[] = "#!/bin/sh\n"
+                             "# Submitted by 'dcreco farm' as: " SCRIPT_NAME " DCRECO FOLDER FIRST_TASK\n"
+                             "exec \"$1\" farm --output \"$2\" --task \"$(($3 + ${SLURM_ARRAY_TASK_ID:-0}))\"\n";
+
+typedef struct {
+    char text[32];
+} job_prefix;
+
+/* A job's name is this, and then the task that its index 0 stands for. */
+static job_prefix prefix_of(const farm_plan *plan)
+{
+    job_prefix prefix;
+    snprintf(prefix.text, sizeof prefix.text, "dcreco-%08x-", libdeflate_crc32(0, plan->folder, strlen(plan->folder)));
+    return prefix;
+}
+
+bool slurm_is_installed(void)
+{
+    for (const char *folders = getenv("PATH"); folders && *folders;) {
+        const int length = (int)strcspn(folders, ":");
+        char path[PATH_MAX];
+        snprintf(path, sizeof path, "%.*s/sbatch", length, folders);
+        if (access(path, X_OK) == 0)
+            return true;
+        folders += length + (folders[length] == ':');
+    }
+    return false;
+}
+
+bool slurm_was_used(const farm_plan *plan)
+{
+    return access(plan_file(plan, SCRIPT_NAME).text, F_OK) == 0;
+}
+
+static bool ask(const char *const *question, word_list *answer, dc_error *error)
+{
+    word_list words = {0};
+    for (; *question; question++)
+        words_add(&words, "%s", *question);
+    const bool ok = words_run(&words, answer, error);
+    words_free(&words);
+    return ok;
+}
+
+static void add_once(word_list *list, const char *word)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (!strcmp(list->items[i], word))
+            return;
+    words_add(list, "%s", word);
+}
+
+/* `line` is "FIRST_TASK JOB INDEX STATE". A job that is no array has the index N/A. */
+static void read_queue_line(const farm_plan *plan, const char *line, task_state *states, word_list *jobs)
+{
+    char first_text[32], job[32], index_text[32], state[32];
+    int64_t first, index = 0;
+    if (sscanf(line, "%31s %31s %31s %31s", first_text, job, index_text, state) != 4 ||
+        !option_integer(first_text, &first) || (strcmp(index_text, "N/A") && !option_integer(index_text, &index)))
+        return;
+    if (first < 0 || index < 0 || index > plan_merge_task(plan) - first)
+        return;
+    states[first + index] = strcmp(state, "PENDING") ? TASK_RUNNING : TASK_QUEUED;
+    add_once(jobs, job);
+}
+
+bool slurm_read_queue(const farm_plan *plan, task_state *states, word_list *jobs, dc_error *error)
+{
+    /* A user's defaults for squeue would hide jobs, which would then be submitted twice. */
+    static const char *const filters[] = {"SQUEUE_ACCOUNT", "SQUEUE_LICENSES", "SQUEUE_NAMES",  "SQUEUE_PARTITION",
+                                          "SQUEUE_QOS",     "SQUEUE_STATES",   "SQUEUE_FORMAT2"};
+    for (size_t i = 0; i < sizeof filters / sizeof *filters; i++)
+        unsetenv(filters[i]);
+    word_list lines = {0};
+    const bool ok =
+        ask((const char *[]){"squeue", "--me", "--all", "--array", "--noheader", "--format=%j %F %K %T", NULL}, &lines,
+            error);
+    const job_prefix prefix = prefix_of(plan);
+    for (size_t i = 0; ok && i < lines.count; i++)
+        if (!strncmp(lines.items[i], prefix.text, strlen(prefix.text)))
+            read_queue_line(plan, lines.items[i] + strlen(prefix.text), states, jobs);
+    words_free(&lines);
+    return ok && words_are_whole(jobs, error);
+}
+
+/* MaxArraySize bounds an array's indices, and max_array_tasks their number. */
+static bool read_array_size(int *size, dc_error *error)
+{
+    static const char *const limits[] = {"MaxArraySize", "max_array_tasks"};
+    word_list lines = {0};
+    const bool ok = ask((const char *[]){"scontrol", "show", "config", NULL}, &lines, error);
+    *size = LARGEST_ARRAY;
+    for (size_t i = 0; i < lines.count; i++)
+        for (size_t j = 0; j < sizeof limits / sizeof *limits; j++) {
+            const char *name = strstr(lines.items[i], limits[j]), *equals = name ? strchr(name, '=') : NULL;
+            const long limit = equals ? strtol(equals + 1, NULL, 10) : LONG_MAX;
+            *size = limit < *size ? (int)limit : *size;
+        }
+    words_free(&lines);
+    return ok && (*size > 0 || error_set(error, "this Slurm allows no job arrays: its MaxArraySize is 0"));
+}
+
+static bool write_script(const farm_plan *plan, dc_error *error)
+{
+    output_file *file = output_file_create(plan_file(plan, SCRIPT_NAME).text, true, NULL, 0, error);
+    if (!file)
+        return false;
+    fputs(script, output_file_stream(file));
+    return output_file_commit(file, error);
+}
+
+/* Slurm expands % in the name of a log unless the name has a backslash, and then it drops single backslashes. */
+static void add_log_option(word_list *words, const farm_plan *plan)
+{
+    const farm_path path = plan_file(plan, "logs/slurm.log");
+    const char special = strchr(path.text, '\\') ? '\\' : '%';
+    char escaped[2 * sizeof path.text], *end = escaped;
+    for (const char *next = path.text; *next; next++) {
+        if (*next == special)
+            *end++ = special;
+        *end++ = *next;
+    }
+    words_add(words, "--output=%.*s", (int)(end - escaped), escaped);
+}
+
+typedef struct {
+    const farm_plan *plan;
+    const word_list *requests;
+    char program[PATH_MAX];
+    bool is_dry_run;
+    word_list *jobs;
+} submission;
+
+static bool send_job(const submission *order, const word_list *words, dc_error *error)
+{
+    if (order->is_dry_run) {
+        words_print(words, stdout);
+        words_add(order->jobs, "JOB%zu", order->jobs->count + 1);
+        return words_are_whole(words, error);
+    }
+    word_list answer = {0};
+    bool ok = words_run(words, &answer, error);
+    /* The answer is "ID" or "ID;CLUSTER", after whatever the site's own filters print. */
+    const char *id = answer.count ? answer.items[answer.count - 1] : "";
+    const int digits = (int)strspn(id, "0123456789");
+    if (ok && digits == 0)
+        ok = error_set(error, "sbatch answered '%s' instead of a job's number", id);
+    if (ok)
+        words_add(order->jobs, "%.*s", digits, id);
+    words_free(&answer);
+    return ok && words_are_whole(order->jobs, error);
+}
+
+/* `kind` is the --array or --dependency option, or NULL. Ours follow the user's, so that they hold. */
+static bool submit_job(const submission *order, int first_task, const char *kind, dc_error *error)
+{
+    word_list words = {0};
+    words_add(&words, "sbatch");
+    words_add_all(&words, order->requests);
+    words_add(&words, "--parsable");
+    words_add(&words, "--job-name=%s%d", prefix_of(order->plan).text, first_task);
+    if (kind)
+        words_add(&words, "%s", kind);
+    words_add(&words, "--open-mode=append");
+    add_log_option(&words, order->plan);
+    words_add(&words, "%s", plan_file(order->plan, SCRIPT_NAME).text);
+    words_add(&words, "%s", order->program);
+    words_add(&words, "%s", order->plan->folder);
+    words_add(&words, "%d", first_task);
+    const bool ok = send_job(order, &words, error);
+    words_free(&words);
+    return ok;
+}
+
+static bool is_due(task_state state)
+{
+    return !task_is_finished(state) && state != TASK_QUEUED && state != TASK_RUNNING;
+}
+
+/* Submits those of the tasks [first, end) that are due, if any. */
+static bool submit_array(const submission *order, const task_state *states, int first, int end, dc_error *error)
+{
+    char option[16 + 6 * LARGEST_ARRAY] = "--array=";
+    int length = (int)strlen(option), count = 0;
+    for (int task = first; task < end; task++) {
+        if (!is_due(states[task]))
+            continue;
+        const bool continues = task > first && is_due(states[task - 1]);
+        if (!continues)
+            length += sprintf(option + length, "%s%d", count ? "," : "", task - first);
+        else if (task + 1 == end || !is_due(states[task + 1]))
+            length += sprintf(option + length, "-%d", task - first);
+        count++;
+    }
+    if (count == 0)
+        return true;
+    if (!submit_job(order, first, option, error))
+        return false;
+    if (!order->is_dry_run)
+        fprintf(stderr, "Submitted job %s: %d task%s\n", order->jobs->items[order->jobs->count - 1], count,
+                count == 1 ? "" : "s");
+    return true;
+}
+
+/* It waits for the jobs to end, not to succeed: a task that skipped damaged input exits with 3, and a merge that finds
+ * a part missing says so, rather than staying in the queue for ever. */
+static bool submit_merge(const submission *order, dc_error *error)
+{
+    char *option = NULL;
+    size_t size;
+    FILE *stream = open_memstream(&option, &size);
+    if (!stream)
+        return error_set(error, "out of memory");
+    fputs("--dependency=afterany", stream);
+    for (size_t i = 0; i < order->jobs->count; i++)
+        fprintf(stream, ":%s", order->jobs->items[i]);
+    const bool ok = (fclose(stream) == 0 || error_set(error, "out of memory")) &&
+                    submit_job(order, plan_merge_task(order->plan), order->jobs->count ? option : NULL, error);
+    free(option);
+    if (ok && !order->is_dry_run)
+        fprintf(stderr, "Submitted job %s: the merge\n", order->jobs->items[order->jobs->count - 1]);
+    return ok;
+}
+
+bool slurm_submit(const farm_plan *plan, const task_state *states, const word_list *requests, bool is_dry_run,
+                  word_list *jobs, dc_error *error)
+{
+    submission order = {.plan = plan, .requests = requests, .is_dry_run = is_dry_run, .jobs = jobs};
+    if (!realpath("/proc/self/exe", order.program))
+        return error_set(error, "cannot find this program's own path: %s", strerror(errno));
+    int array_size = DEFAULT_ARRAY_SIZE;
+    if ((slurm_is_installed() && !read_array_size(&array_size, error)) || (!is_dry_run && !write_script(plan, error)))
+        return false;
+    /* Jobs inherit our environment. Were we part of an array, the merge would take our index for its own. */
+    unsetenv("SLURM_ARRAY_TASK_ID");
+
+    const int merge = plan_merge_task(plan);
+    const size_t jobs_before = jobs->count;
+    for (int first = 0; first < merge; first += array_size)
+        if (!submit_array(&order, states, first, first + array_size < merge ? first + array_size : merge, error))
+            return false;
+    if (jobs->count > jobs_before || is_due(states[merge]))
+        return submit_merge(&order, error);
+    fputs("Nothing to submit: all that is not finished is queued or running\n", stderr);
+    return true;
+}

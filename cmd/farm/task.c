@@ -1,0 +1,122 @@
+#include "cmd/farm/task.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/file.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "cmd/commands.h"
+#include "cmd/parts.h"
+
+static part_state output_state(const farm_plan *plan, int task)
+{
+    dc_error ignored;
+    return part_state_of(plan_output(plan, task).text, &ignored);
+}
+
+/* A task holds a lock on its log while it runs. */
+task_state task_state_of(const farm_plan *plan, int task)
+{
+    const int log = open(plan_log(plan, task).text, O_RDONLY | O_CLOEXEC);
+    const bool is_running = log >= 0 && flock(log, LOCK_SH | LOCK_NB) && errno == EWOULDBLOCK;
+    if (log >= 0)
+        close(log);
+    const part_state output = output_state(plan, task);
+    if (output == PART_COMPLETE || output == PART_DAMAGED)
+        return output == PART_COMPLETE ? TASK_DONE : TASK_DAMAGED;
+    if (is_running)
+        return TASK_RUNNING;
+    if (output == PART_PARTIAL)
+        return TASK_PARTIAL;
+    return log >= 0 || output == PART_UNREADABLE ? TASK_FAILED : TASK_NEW;
+}
+
+word_list task_command(const farm_plan *plan, int task, int64_t threads)
+{
+    const bool is_merge = task == plan_merge_task(plan);
+    word_list words = {0};
+    words_add(&words, is_merge ? "merge" : "run");
+    words_add(&words, "--output=%s", plan_output(plan, task).text);
+    if (output_state(plan, task) == PART_UNREADABLE)
+        words_add(&words, "--force");
+    else if (!is_merge)
+        words_add(&words, "--resume");
+    if (is_merge) {
+        for (int part = 0; part < task; part++)
+            words_add(&words, "%s", plan_output(plan, part).text);
+        return words;
+    }
+    if (threads > 0)
+        words_add(&words, "--threads=%" PRId64, threads);
+    if (plan->shards > 1)
+        words_add(&words, "--shard=%" PRId64 "/%" PRId64, task % plan->shards, plan->shards);
+    words_add_all(&words, &plan->options);
+    words_add(&words, "%s", plan->inputs.items[task / plan->shards]);
+    return words;
+}
+
+/* A killed attempt leaves the hidden temporary file of data/output_file.h, which may be large. */
+static void remove_leftovers(const farm_plan *plan, int task)
+{
+    farm_path path = plan_output(plan, task);
+    char *name = basename(path.text);
+    name[-1] = '\0';
+    DIR *folder = opendir(path.text);
+    if (!folder)
+        return;
+    for (const struct dirent *entry; (entry = readdir(folder));) {
+        const char *found = entry->d_name;
+        if (found[0] == '.' && !strncmp(found + 1, name, strlen(name)) && !strcmp(strrchr(found, '.'), ".tmp"))
+            unlinkat(dirfd(folder), found, 0);
+    }
+    closedir(folder);
+}
+
+static void print_heading(void)
+{
+    char host[HOST_NAME_MAX + 1] = "", date[32] = "";
+    gethostname(host, HOST_NAME_MAX);
+    struct tm now;
+    if (localtime_r(&(time_t){time(NULL)}, &now))
+        strftime(date, sizeof date, "%F %T %z", &now);
+    fprintf(stderr, "== %s on %s\n", date, host);
+}
+
+static int run_unless_finished(const farm_plan *plan, int task, int64_t threads)
+{
+    const part_state before = output_state(plan, task);
+    if (before == PART_COMPLETE || before == PART_DAMAGED)
+        return before == PART_COMPLETE ? EXIT_OK : EXIT_DAMAGED;
+    print_heading();
+    word_list words = task_command(plan, task, threads);
+    int code = EXIT_FAILED;
+    if (words.out_of_memory)
+        fputs("dcreco farm: out of memory\n", stderr);
+    else
+        code = (task == plan_merge_task(plan) ? merge_command : run_command)((int)words.count, words.items);
+    words_free(&words);
+    return code;
+}
+
+bool task_run(const farm_plan *plan, int task, int64_t threads, int *exit_code, dc_error *error)
+{
+    const farm_path path = plan_log(plan, task);
+    const int log = open(path.text, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+    if (log < 0)
+        return error_set(error, "%s: %s", path.text, strerror(errno));
+    /* Some cluster file systems have no locks. Work may then be done twice, but an output still appears whole. */
+    const bool is_alone = flock(log, LOCK_EX) == 0, was_tried = lseek(log, 0, SEEK_END) > 0;
+    if (is_alone && was_tried)
+        remove_leftovers(plan, task);
+    const int own_messages = dup(STDERR_FILENO);
+    dup2(log, STDERR_FILENO);
+    *exit_code = run_unless_finished(plan, task, threads);
+    dup2(own_messages, STDERR_FILENO);
+    close(own_messages);
+    close(log);
+    return true;
+}
