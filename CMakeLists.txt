@@ -46,7 +46,7 @@ folder_library(reco cluster kalman)
 
 file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS cmd/*.c)
 list(FILTER command_sources EXCLUDE REGEX "/main\\.c$")
-add_library(cmd OBJECT data/error.c ${command_sources})
+add_library(cmd OBJECT ${command_sources})
 target_link_libraries(cmd PUBLIC reco PkgConfig::GSL)
 add_executable(dcreco cmd/main.c)
 target_link_libraries(dcreco PRIVATE cmd)

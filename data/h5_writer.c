@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 
 #include "data/chunk_packer.h"
@@ -60,6 +61,11 @@ static hid_t timeless(hid_t property_class)
 
 h5_writer *h5_writer_create(const char *path, const char *name, bool detail, dc_error *error)
 {
+    struct stat status;
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
+        error_set(error, "%s: HDF5 is not written from start to end, so it needs a regular file", name);
+        return NULL;
+    }
     h5_writer *writer = malloc(sizeof *writer);
     if (!writer) {
         error_set(error, "out of memory");

@@ -145,7 +145,7 @@ static bool look_up_context(parcel_work *work, dc_event *event, const pipeline_c
         event->n_hits = 0;
     }
     if (event->status & EVENT_DAMAGED)
-        note_damage(work, event, "its banks cannot be decoded");
+        note_damage(work, event, "its banks are malformed, or hold a number that is not finite");
     return true;
 }
 

@@ -5,11 +5,6 @@
 #include "data/hipo_tracks.h"
 #include "data/hipo_writer.h"
 
-#pragma weak hipo_tracks_create
-#pragma weak hipo_tracks_destroy
-#pragma weak hipo_tracks_dictionary
-#pragma weak hipo_tracks_add_event
-
 struct hipo_output {
     hipo_tracks *tracks;
     hipo_writer *writer;
@@ -19,10 +14,6 @@ struct hipo_output {
 
 hipo_output *hipo_output_create(output_file *file, const source_plan *plan, int threads, dc_error *error)
 {
-    if (!hipo_tracks_create) {
-        error_set(error, "this build cannot write HIPO");
-        return NULL;
-    }
     const int n_slots = pipeline_slot_count(threads);
     hipo_output *output = calloc(1, sizeof *output + (size_t)n_slots * sizeof(hipo_builder *));
     while (output && output->n_slots < n_slots && (output->records[output->n_slots] = hipo_builder_create()))
