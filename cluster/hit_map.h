@@ -1,0 +1,53 @@
+/* An event's usable hits, as one bit for each wire and a list in the order of the bits. Counting the bits below a
+ * wire finds its hit without a search. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "cluster/wire_tables.h"
+
+enum { MAX_EVENT_HITS = N_SECTORS * N_LAYERS * N_WIRES };
+
+typedef struct {
+    float time;     /* ns: TDC less jitter and T0 */
+    int32_t source; /* its index in the dc_event */
+} mapped_hit;
+
+typedef struct {
+    uint64_t words[N_SECTORS][N_LAYERS][2]; /* the low and the high half of each layer's wire_bits */
+    uint16_t first[N_SECTORS][N_LAYERS][2]; /* the number of hits before each word */
+    int32_t count;
+    mapped_hit *hits;
+} hit_map;
+
+/* Maps the earliest hit of each live wire that passes the timing cuts. `storage` needs room for as many hits as the
+ * event has, or MAX_EVENT_HITS if that is fewer. */
+void hit_map_fill(hit_map *map, mapped_hit *storage, const dc_event *event, const wire_tables *wires, float jitter);
+
+/* Written out, because the baseline instruction set has no such instruction and the library call is slower. */
+static inline int count_bits(uint64_t word)
+{
+    word -= word >> 1 & 0x5555555555555555U;
+    word = (word & 0x3333333333333333U) + (word >> 2 & 0x3333333333333333U);
+    return (int)(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0fU) * 0x0101010101010101U >> 56);
+}
+
+static inline wire_bits hit_map_layer(const hit_map *map, int sector, int layer)
+{
+    return (wire_bits)map->words[sector][layer][1] << 64 | map->words[sector][layer][0];
+}
+
+/* `wire` may lie up to WIRE_BIT_0 beyond either end of the layer. */
+static inline bool hit_map_has(const hit_map *map, int sector, int layer, int wire)
+{
+    const unsigned bit = (unsigned)(wire + WIRE_BIT_0);
+    return map->words[sector][layer][bit / 64] >> bit % 64 & 1;
+}
+
+/* The index in `hits` of a wire that has a hit. */
+static inline int hit_map_index(const hit_map *map, int sector, int layer, int wire)
+{
+    const unsigned bit = (unsigned)(wire + WIRE_BIT_0);
+    const uint64_t below = map->words[sector][layer][bit / 64] & ((UINT64_C(1) << bit % 64) - 1);
+    return map->first[sector][layer][bit / 64] + count_bits(below);
+}

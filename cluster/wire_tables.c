@@ -1,0 +1,56 @@
+#include "cluster/wire_tables.h"
+
+#include <math.h>
+
+static superlayer_plane mean_plane(const detector *dc, int sector, int superlayer)
+{
+    const int first = superlayer * SUPERLAYER_LAYERS, last = first + SUPERLAYER_LAYERS - 1;
+    double x[2] = {0, 0}, z[2] = {0, 0}, dx_dy = 0, dz_dy = 0;
+    for (int layer = first; layer <= last; layer++)
+        for (int end = 0; end < 2; end++) {
+            const sense_wire *wire = &dc->wires[sector][layer][end ? N_WIRES - 1 : 0];
+            x[end] += wire->x / SUPERLAYER_LAYERS;
+            z[end] += wire->z / SUPERLAYER_LAYERS;
+            dx_dy += wire->dx_dy / (2 * SUPERLAYER_LAYERS);
+            dz_dy += wire->dz_dy / (2 * SUPERLAYER_LAYERS);
+        }
+    const double middle = (dc->layer_z[first] + dc->layer_z[last]) / 2;
+    const double pitch = (x[1] - x[0]) / (N_WIRES - 1), dz_du = (z[1] - z[0]) / (x[1] - x[0]);
+    return (superlayer_plane){
+        .z = (float)middle,
+        .layer_gap = (float)(dc->layer_z[first + 1] - dc->layer_z[first]),
+        .u0 = (float)(x[0] - pitch / 4), /* half of the layers are shifted by half a pitch */
+        .pitch = (float)pitch,
+        .dx_dy = (float)dx_dy,
+        .dz = (float)(z[0] - middle - dz_du * x[0]),
+        .dz_du = (float)dz_du,
+        .dz_dy = (float)dz_dy,
+    };
+}
+
+static void copy_layer(wire_tables *wires, const detector *dc, int sector, int layer)
+{
+    wires->dead[sector][layer] = 0;
+    for (int w = 0; w < N_WIRES; w++) {
+        const sense_wire *wire = &dc->wires[sector][layer][w];
+        wires->lines[sector][layer][w] =
+            (wire_line){(float)wire->x, (float)wire->z, (float)wire->dx_dy, (float)wire->dz_dy,
+                        (float)(wire->read_at_high_y ? wire->y_high : wire->y_low)};
+        wires->timing[sector][layer][w] = (wire_timing){wire->t0, wire->dead ? INFINITY : wire->tdc_min, wire->tdc_max};
+        wires->dead[sector][layer] |= (wire_bits)wire->dead << (w + WIRE_BIT_0);
+    }
+}
+
+void wire_tables_init(wire_tables *wires, const detector *dc, double largest_field)
+{
+    for (int sector = 0; sector < N_SECTORS; sector++) {
+        for (int layer = 0; layer < N_LAYERS; layer++)
+            copy_layer(wires, dc, sector, layer);
+        for (int k = 0; k < N_SUPERLAYERS; k++) {
+            const drift_cell *cell = &dc->cells[sector][k];
+            wires->superlayers[sector][k] = mean_plane(dc, sector, k);
+            wires->superlayers[sector][k].time_window =
+                (float)drift_time(cell, cell->d_max, PI / 6, k / 2 == 1 ? largest_field : 0, 1);
+        }
+    }
+}
