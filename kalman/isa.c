@@ -9,7 +9,7 @@ const char *isa_name(simd_isa isa)
 bool isa_available(simd_isa isa)
 {
 #ifdef __x86_64__
-    const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
     if (isa == ISA_AVX2)
         return avx2;
     if (isa == ISA_AVX512)

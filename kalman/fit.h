@@ -1,0 +1,113 @@
+/* The SIMD fits, as the engines see them: each call makes one iteration on a list of tracks, which may come from any
+ * events and sectors. The caller lists only the tracks that have not converged, so lanes stay full.
+ * Tilted frame; cm, ns, GeV and tesla.
+ *
+ * A track is a state in the middle of each superlayer. An iteration transports each state to the next superlayer,
+ * and filters the deviations from that reference in both directions. Within a superlayer the deviation is a straight
+ * line, so its hits reduce, without loss, to two independent scalars: a position and a slope. */
+#pragma once
+
+#include "cluster/hit_map.h"
+#include "kalman/isa.h"
+#include "kalman/model.h"
+#include "kalman/packed.h"
+
+/* A superlayer offers a track the two nearest wires of each layer. */
+enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
+
+/* Each of these lists is declared for one track, with `real` a float, and in the kernels for a vector of tracks. */
+
+/* A superlayer's measurement: the track's u at `dz` from its middle, and du/dz. Weights are inverse variances. */
+#define SITE_OF(real)                                                                                                  \
+    struct {                                                                                                           \
+        real u, dz, u_weight;                                                                                          \
+        real slope, slope_weight;                                                                                      \
+    }
+
+/* What an iteration starts from, and improves. */
+#define ESTIMATE_OF(real)                                                                                              \
+    struct {                                                                                                           \
+        real states[N_SUPERLAYERS][N_STATE];                                                                           \
+        SITE_OF(real) sites[N_SUPERLAYERS];                                                                            \
+        real start_time, start_time_err;                                                                               \
+        real mass;         /* for flight time and energy loss */                                                       \
+        real proton_share; /* the chance that it is a proton, for scattering */                                        \
+    }
+
+/* What every iteration reports. */
+#define OUTCOME_OF(real)                                                                                               \
+    struct {                                                                                                           \
+        real cov[N_PACKED];              /* of states[0] */                                                            \
+        real chi2;                       /* of the sites; infinite where the fit broke down */                         \
+        real u_moved, y_moved, qp_moved; /* the largest changes to the states */                                       \
+        real time_moved;                                                                                               \
+    }
+
+/* What a time-based iteration reports of each superlayer. */
+#define SITE_REPORT_OF(real)                                                                                           \
+    struct {                                                                                                           \
+        real weights[SITE_HITS];         /* the probability that each hit is the track's */                            \
+        real n_hits, chi2;               /* of the hits that probably are, about their own line */                     \
+        real score;                      /* the log likelihood ratio of a segment to background */                     \
+        real time_slope, time_curvature; /* of that log likelihood, as the hits are taken to start later */            \
+        real path, b_field;                                                                                            \
+        real doubt; /* the chance that other sides, or no segment at all, are right */                                 \
+    }
+
+typedef ESTIMATE_OF(float) track_estimate;
+typedef OUTCOME_OF(float) fit_outcome;
+typedef SITE_REPORT_OF(float) site_report;
+
+typedef struct {
+    int sector;
+    track_estimate estimate;
+    fit_outcome outcome;
+} track_fit;
+
+/* A time-based fit. */
+typedef struct {
+    track_fit fit;
+    const hit_map *map;
+    float prior_time, prior_weight; /* what else is known of the start time; a weight of 0 for nothing */
+
+    site_report reports[N_SUPERLAYERS];
+    float proton_evidence;                   /* the log likelihood ratio of a proton's scattering to a pion's */
+    uint16_t hits[N_SUPERLAYERS][SITE_HITS]; /* indices in the map, in the order of `weights` */
+    uint8_t n_offered[N_SUPERLAYERS];        /* how many of those are set */
+} drift_fit;
+
+/* Choices for a time-based iteration. */
+enum {
+    DRIFT_GUESS_TIME = 1 << 0, /* the start time is unknown: begin with an estimate from the hits */
+    DRIFT_WEIGH_MASS = 1 << 1, /* set proton_evidence */
+};
+
+/* A track at its closest approach to the beam line. */
+#define APPROACH_OF(real)                                                                                              \
+    struct {                                                                                                           \
+        real state[N_STATE], z;                                                                                        \
+        real cov[N_PACKED];                                                                                            \
+        real b[3];                                                                                                     \
+        real path; /* from there to superlayer 1 */                                                                    \
+    }
+typedef APPROACH_OF(float) beam_approach;
+
+typedef struct {
+    const track_fit *fit;
+    float beam_x, beam_y; /* in the sector's untilted frame */
+    beam_approach approach;
+} vertex_fit;
+
+/* The kernels of one instruction set. Each takes from 1 to `lanes` tracks, and returns the field look-ups made for
+ * each track. */
+typedef struct {
+    int lanes;
+    /* Fits the states to the sites as they are. */
+    int (*fit_sites)(const fit_model *model, track_fit *const *tracks, int count);
+    /* Picks up the hits along the track, settles their sides and the start time, renews the sites and fits them. */
+    int (*fit_drift)(const fit_model *model, drift_fit *const *tracks, int count, unsigned choices);
+    /* Takes a fitted track back through the solenoid and the target. */
+    int (*to_vertex)(const fit_model *model, vertex_fit *tracks, int count);
+} fit_kernels;
+
+const fit_kernels *fit_kernels_for(simd_isa isa);

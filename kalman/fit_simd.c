@@ -1,0 +1,121 @@
+/* The kernels of kalman/fit.h. Lanes beyond the last track repeat the first, and store the same values again. */
+#include <stddef.h>
+
+#include "kalman/approach.h"
+#include "kalman/left_right.h"
+
+/* How much wider the prior is for a fit to wire positions than for one to drift distances. */
+static const float hit_based_looseness = 8;
+
+static int fit_sites(const fit_model *model, track_fit *const *list, int count)
+{
+    track_fit *fits[LANES];
+    EACH_LANE(lane)
+        fits[lane] = list[lane < count ? lane : 0];
+    bundle tracks;
+    const int lookups = bundle_load(&tracks, model, fits, hit_based_looseness);
+    smooth_sites(&tracks);
+    bundle_store(&tracks, fits);
+    return lookups;
+}
+
+typedef struct {
+    bundle tracks;
+    site_hits hits[N_SUPERLAYERS];
+    lane_report reports[N_SUPERLAYERS];
+    vfloat prior_time, prior_weight;
+} drift_bundle;
+
+/* One Newton step in the start time. The sites move with it, so that the filter need not wait for the next pass. */
+static void improve_start_time(drift_bundle *all, const vfloat u_by_time[N_SUPERLAYERS])
+{
+    lane_estimate *estimate = &all->tracks.estimate;
+    const float guess_error = all->tracks.model->cuts.guess_error;
+    vfloat slope = all->prior_weight * (all->prior_time - estimate->start_time);
+    vfloat curvature = all->prior_weight + 0.25F / (guess_error * guess_error);
+    for (int k = 0; k < N_SUPERLAYERS; k++) {
+        slope += all->reports[k].time_slope;
+        curvature += all->reports[k].time_curvature;
+    }
+    const vfloat step = slope / curvature;
+    estimate->start_time += step;
+    /* A long step has not arrived: keep the hits blurred until the steps are short. */
+    estimate->start_time_err = vsqrt(1 / curvature + 0.1F * step * step);
+    all->tracks.outcome.time_moved = vabs(step);
+    for (int k = 0; k < N_SUPERLAYERS; k++) {
+        estimate->sites[k].u += u_by_time[k] * step;
+        all->reports[k].time_slope -= all->reports[k].time_curvature * step;
+    }
+}
+
+/* Goes through the superlayers in order, and resolves each against the newest word of all the others. */
+static void anneal(drift_bundle *all)
+{
+    bundle *tracks = &all->tracks;
+    filter_backward(tracks);
+    forward_filter filter;
+    filter_start(tracks, &filter, tracks->estimate.proton_share);
+    vfloat u_by_time[N_SUPERLAYERS];
+    for (int k = 0; k < N_SUPERLAYERS; k++) {
+        measure_distances(&all->hits[k], tracks->estimate.start_time);
+        filter_note(tracks, &filter, k);
+        const line_prediction expected = predict_line(tracks, k);
+        u_by_time[k] =
+            resolve_site(tracks, k, &all->hits[k], &expected, tracks->estimate.start_time_err, &all->reports[k]);
+        filter_advance(tracks, &filter, k);
+    }
+    improve_start_time(all, u_by_time);
+}
+
+/* The log likelihood of the sites, were the particle to scatter as a pion (0) or as a proton (1). */
+static vfloat scattering_likelihood(const bundle *tracks, float proton_share)
+{
+    forward_filter filter;
+    filter_start(tracks, &filter, splat(proton_share));
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        filter_advance(tracks, &filter, k);
+    return -0.5F * (filter.chi2 + filter.log_determinant);
+}
+
+static int fit_drift(const fit_model *model, drift_fit *const *list, int count, unsigned choices)
+{
+    drift_bundle all;
+    drift_fit *drifts[LANES];
+    track_fit *fits[LANES];
+    EACH_LANE(lane) {
+        drifts[lane] = list[lane < count ? lane : 0];
+        fits[lane] = &drifts[lane]->fit;
+        all.prior_time[lane] = drifts[lane]->prior_time;
+        all.prior_weight[lane] = drifts[lane]->prior_weight;
+    }
+    bundle *tracks = &all.tracks;
+    const int lookups = bundle_load(tracks, model, fits, choices & DRIFT_GUESS_TIME ? 3 : 1);
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        pick_up_hits(&all.hits[k], tracks, drifts, k);
+    if (choices & DRIFT_GUESS_TIME) {
+        tracks->estimate.start_time = guess_start_time(all.hits);
+        tracks->estimate.start_time_err = splat(model->cuts.guess_error);
+    }
+    for (int pass = 0; pass < model->cuts.annealing_passes; pass++)
+        anneal(&all);
+
+    if (choices & DRIFT_WEIGH_MASS) {
+        const vfloat evidence = scattering_likelihood(tracks, 1) - scattering_likelihood(tracks, 0);
+        store_lanes((char *const *)drifts, offsetof(drift_fit, proton_evidence), &evidence, 1);
+    }
+    smooth_sites(tracks);
+    bundle_store(tracks, fits);
+    store_lanes((char *const *)drifts, offsetof(drift_fit, reports), (const vfloat *)all.reports,
+                N_SUPERLAYERS * sizeof(site_report) / sizeof(float));
+    return lookups;
+}
+
+static int to_vertex(const fit_model *model, vertex_fit *list, int count)
+{
+    vertex_fit *vertices[LANES];
+    EACH_LANE(lane)
+        vertices[lane] = &list[lane < count ? lane : 0];
+    return approach_beam(model, vertices);
+}
+
+const fit_kernels SIMD_NAME(kernels) = {LANES, fit_sites, fit_drift, to_vertex};

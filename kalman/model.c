@@ -1,0 +1,58 @@
+#include "kalman/model.h"
+
+#include <math.h>
+
+#include "geometry/material.h"
+
+static drift_constants constants_of(const drift_cell *cell, float dx_dy)
+{
+    const double r = cell->r, inflection = r * cell->d_max;
+    const double excess_time = cell->t_max - cell->d_max / cell->v0;
+    const double excess_slowness = 1 / cell->v_mid - 1 / cell->v0;
+    const double k2 =
+        (3 * excess_slowness * (1 - 2 * r) / inflection + 6 * r * r * excess_time / (cell->d_max * cell->d_max)) /
+        (3 - 8 * r + 6 * r * r);
+    const double k3 = excess_slowness / (inflection * inflection) - 4 * k2 / (3 * inflection);
+    drift_constants constants = {(float)cell->d_max, (float)cell->t_max, (float)cell->dist_beta, dx_dy,
+                                 .powers = {(float)(1 / cell->v0), (float)k2, (float)k3}};
+    for (int i = 0; i < 4; i++) {
+        constants.delay[i] = (float)(cell->delta_b * cell->t_max * cell->b[i]);
+        constants.sigma[i] = (float)(cell->sigma[i] * (i == 2 ? 1 : cell->sigma_scale));
+    }
+    return constants;
+}
+
+static leg_plan plan_leg(const superlayer_plane *from, const superlayer_plane *to, bool in_region, float max_step)
+{
+    const double length = to->z - from->z;
+    const double gas = in_region ? length : (from->layer_gap + to->layer_gap) * (SUPERLAYER_LAYERS - 1) / 2;
+    const int n_steps = (int)ceil(length / max_step);
+    return (leg_plan){
+        .z = from->z,
+        .step = (float)(length / n_steps),
+        .n_steps = n_steps,
+        .n_kinks = in_region ? 1 : 2,
+        .density = (float)((gas * GAS_DENSITY + (length - gas) * AIR_DENSITY) / length),
+        .radiation_per_cm = (float)((gas / GAS_RADIATION_LENGTH + (length - gas) / AIR_RADIATION_LENGTH) / length),
+    };
+}
+
+void fit_model_init(fit_model *model, const detector *dc, const wire_tables *wires, const field_grid *grid,
+                    double torus_scale, const fit_cuts *cuts)
+{
+    const double qp_resolution = 0.002; /* 1/GeV, of a stiff track at full field */
+    *model = (fit_model){
+        .grid = grid,
+        .wires = wires,
+        .cuts = *cuts,
+        .polarity = (float)((torus_scale > 0) - (torus_scale < 0)),
+        .qp_unit = torus_scale != 0 ? (float)(1 / fabs(torus_scale)) : 0,
+        .qp_floor = (float)(torus_scale != 0 ? qp_resolution / fabs(torus_scale) : 1 / cuts->straight_momentum),
+    };
+    const superlayer_plane *planes = wires->superlayers[0];
+    for (int k = 0; k < N_LEGS; k++)
+        model->legs[k] = plan_leg(&planes[k], &planes[k + 1], k % 2 == 0, cuts->max_step);
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        for (int k = 0; k < N_SUPERLAYERS; k++)
+            model->drift[sector][k] = constants_of(&dc->cells[sector][k], wires->superlayers[sector][k].dx_dy);
+}

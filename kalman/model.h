@@ -1,0 +1,51 @@
+/* What the fits know of the detector and the field. Built once, then read-only. Units: cm, ns, GeV and tesla. */
+#pragma once
+
+#include "bfield/grid.h"
+#include "cluster/wire_tables.h"
+
+enum { N_LEGS = N_SUPERLAYERS - 1 };
+
+/* reco/settings.c gives the unit and the reason of each. */
+typedef struct {
+    float max_step;
+    float early_hits, late_hits;
+    float missing_hit, missing_superlayer;
+    float guess_error;
+    float straight_momentum;
+    int annealing_passes;
+} fit_cuts;
+
+/* The constants of a drift_cell that do not depend on the track. */
+#define DRIFT_CONSTANTS_OF(real)                                                                                       \
+    struct {                                                                                                           \
+        real d_max, t_max, dist_beta, dx_dy;                                                                           \
+        real powers[3]; /* the time's coefficients of x, x^2 and x^3 without a field */                                \
+        real delay[4];  /* those of (x / edge)^1..4, for each tesla squared */                                         \
+        real sigma[4];  /* the resolution is sigma[0] + sigma[1] / (sigma[2] + y)^2 + sigma[3] y^8 */                  \
+        real unused;                                                                                                   \
+    }
+typedef DRIFT_CONSTANTS_OF(float) drift_constants;
+
+/* The way from the middle of one superlayer to the middle of the next. */
+typedef struct {
+    float z, step; /* where it starts, and the length of its equal steps */
+    int n_steps;
+    int n_kinks;                     /* thin scatterers that stand for its material */
+    float density, radiation_per_cm; /* means over its gas and air */
+} leg_plan;
+
+typedef struct {
+    const field_grid *grid;
+    const wire_tables *wires;
+    fit_cuts cuts;
+    leg_plan legs[N_LEGS];
+    drift_constants drift[N_SECTORS][N_SUPERLAYERS];
+    float polarity; /* the sign of the torus scale */
+    float qp_unit;  /* 1/GeV: the q/p that bends as 1/GeV does at full field; 0 where momentum cannot be measured */
+    float qp_floor; /* the least |q/p| to assume for scattering, since a poorly measured one may come out near 0 */
+} fit_model;
+
+/* `grid` and `wires` must outlive the model. A `torus_scale` of 0 makes the tracks straight. */
+void fit_model_init(fit_model *model, const detector *dc, const wire_tables *wires, const field_grid *grid,
+                    double torus_scale, const fit_cuts *cuts);
