@@ -4,16 +4,32 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "cluster/segments.h"
 #include "kalman/isa.h"
+#include "kalman/model.h"
 
 typedef enum { START_TIME_FIT, START_TIME_BANK, START_TIME_FIXED } start_time_source;
 typedef enum { FITTER_FAST, FITTER_REFERENCE } fitter_kind;
 typedef enum { RESCUE_NONE, RESCUE_MULTISTART, RESCUE_SMC } rescue_kind;
 
+enum { MAX_SECTOR_CANDIDATES = 64, MAX_RESCUE_STARTS = 64 };
+
 /* cut_table() gives the unit and the reason of each. */
 typedef struct {
-    int min_layers;
-    float beam_size;
+    segment_cuts segments;
+    float cross_chi2;
+    float candidate_chi2, max_miss;
+    int max_candidates;
+    float grid_step;
+    fit_cuts fit;
+    int hb_iterations;
+    float hb_chi2, min_momentum;
+    int max_rounds, tb_iterations, min_superlayers;
+    float min_score, convincing_score, convincing_chi2;
+    float max_shared;
+    float superlayer_time_error, out_of_time, proton_share;
+    float beam_size, off_beam_chi2;
+    int rescue_starts, max_rescues;
 } reco_cuts;
 
 typedef struct {

@@ -1,0 +1,198 @@
+/* From an event's hits to its candidates: segments, crosses, and their combinations that may be tracks. */
+#include <math.h>
+#include <string.h>
+
+#include "reco/batch.h"
+
+void find_event_segments(batch *all, event_work *event)
+{
+    const reco_context *context = all->context;
+    dc_event usable = *event->input;
+    if (event->status & (EVENT_NOT_PHYSICS | EVENT_DAMAGED))
+        usable.n_hits = 0;
+    hit_map_fill(&event->map, all->free.hits, &usable, &context->wires,
+                 (float)detector_jitter(context->dc, usable.timestamp));
+    all->free.hits += event->map.count;
+    all->counts[COUNT_HITS] += (uint64_t)usable.n_hits;
+
+    bool busy = false;
+    for (int s = 0; s < N_SECTORS; s++) {
+        sector_clusters *sector = &event->sectors[s];
+        *sector = (sector_clusters){0};
+        /* Region 1 has most of the background, so it comes last: most sectors are known to be empty before then. */
+        for (int k = N_SUPERLAYERS - 1, empty = 0; k >= 0; k--) {
+            if (N_SUPERLAYERS - empty < all->cuts->min_superlayers && !context->settings.detail)
+                break;
+            bool crowded = false;
+            sector->segments[k] = all->free.segments;
+            sector->n_segments[k] = find_segments(&context->finder, &event->map, s, k, all->free.segments, &crowded);
+            busy |= crowded && N_SUPERLAYERS - empty >= all->cuts->min_superlayers;
+            empty += sector->n_segments[k] == 0;
+            all->free.segments += sector->n_segments[k];
+            all->counts[COUNT_CLUSTERS] += (uint64_t)sector->n_segments[k];
+        }
+    }
+    event->status |= busy ? EVENT_BUSY : 0;
+}
+
+typedef struct {
+    track_seed seed;
+    int8_t segments[N_SUPERLAYERS];
+    float rank;
+} combination;
+
+/* The search in one sector. */
+typedef struct {
+    const batch *all;
+    const superlayer_plane *planes;
+    const sector_clusters *sector;
+    combination best[MAX_SECTOR_CANDIDATES];
+    int count;
+    int seeds_left;
+    bool busy;
+} search;
+
+/* Bounds the work for a sector to about a millisecond. */
+enum { MAX_SEEDS = 20000 };
+
+/* Each layer of a segment makes it some ten times likelier to be a track's. */
+static float segment_credit(const sector_clusters *sector, const int8_t segments[N_SUPERLAYERS])
+{
+    float credit = 0;
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        credit += segments[k] < 0 ? -3.0F : 2.0F * (float)(sector->segments[k][segments[k]].n_layers - 3);
+    return credit;
+}
+
+static bool is_part_of_known(const search *in, const int8_t segments[N_SUPERLAYERS])
+{
+    for (const combination *known = in->best; known < in->best + in->count; known++) {
+        int same = 0;
+        for (int k = 0; k < N_SUPERLAYERS; k++)
+            same += segments[k] < 0 || segments[k] == known->segments[k];
+        if (same == N_SUPERLAYERS)
+            return true;
+    }
+    return false;
+}
+
+static void try_points(search *in, const cross *const points[N_REGIONS])
+{
+    const reco_cuts *cuts = in->all->cuts;
+    if (in->seeds_left-- <= 0) {
+        in->busy = true;
+        return;
+    }
+    combination next;
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        next.segments[k] = points[k / 2]->segments[k % 2];
+    /* The time-based fit drops a wrong segment by itself, so five of a known six need no fit of their own. */
+    if (is_part_of_known(in, next.segments) ||
+        !seed_track(&next.seed, &in->all->context->bends, in->planes, in->sector, points, cuts->candidate_chi2) ||
+        fabsf(next.seed.miss) > cuts->max_miss)
+        return;
+    next.rank = segment_credit(in->sector, next.segments) - next.seed.chi2 / 2 - fabsf(next.seed.miss) / 5;
+    if (in->count < cuts->max_candidates) {
+        in->best[in->count++] = next;
+        return;
+    }
+    in->busy = true;
+    combination *worst = in->best;
+    for (combination *other = in->best; other < in->best + in->count; other++)
+        worst = other->rank < worst->rank ? other : worst;
+    if (next.rank > worst->rank)
+        *worst = next;
+}
+
+/* Whether one track can pass two neighbouring regions at these points: its chord lies between its two slopes. A lone
+ * segment's x is uncertain by the stereo slope times the sector's width. */
+static bool can_follow(const cross *first, const cross *second)
+{
+    const float chord = (second->x - first->x) / (second->z - first->z);
+    const float below = chord - first->slope, above = second->slope - chord;
+    const float lone = first->y_var + second->y_var > 1e8F ? 0.12F : 0.03F;
+    const float excess = (fabsf(below) < fabsf(above) ? fabsf(below) : fabsf(above)) - lone;
+    const float variance = fabsf(below) < fabsf(above) ? first->slope_var : second->slope_var;
+    return below * above >= 0 || excess < 0 || excess * excess < 12 * variance;
+}
+
+static void combine(search *in, const cross *const lists[N_REGIONS], const int counts[N_REGIONS])
+{
+    for (const cross *third = lists[2]; third < lists[2] + counts[2]; third++)
+        for (const cross *second = lists[1]; second < lists[1] + counts[1]; second++) {
+            if (!can_follow(second, third))
+                continue;
+            for (const cross *first = lists[0]; first < lists[0] + counts[0]; first++)
+                if (can_follow(first, second))
+                    try_points(in, (const cross *const[]){first, second, third});
+        }
+}
+
+static void combine_with_lone_segments(search *in, int region)
+{
+    const sector_clusters *sector = in->sector;
+    if (!sector->n_crosses[(region + 1) % N_REGIONS] || !sector->n_crosses[(region + 2) % N_REGIONS])
+        return;
+    cross lone[2 * MAX_SEGMENTS];
+    const cross *lists[N_REGIONS];
+    int counts[N_REGIONS];
+    memcpy(lists, sector->crosses, sizeof lists);
+    memcpy(counts, sector->n_crosses, sizeof counts);
+    lists[region] = lone;
+    counts[region] = 0;
+    for (int k = 2 * region; k < 2 * region + 2; k++)
+        for (int i = 0; i < sector->n_segments[k]; i++)
+            lone[counts[region]++] = lone_point(in->planes, sector, k, i);
+    combine(in, lists, counts);
+}
+
+static void find_sector_candidates(batch *all, event_work *event, int s)
+{
+    sector_clusters *sector = &event->sectors[s];
+    search in;
+    in.all = all;
+    in.planes = all->context->wires.superlayers[s];
+    in.sector = sector;
+    in.count = 0;
+    in.seeds_left = MAX_SEEDS;
+    in.busy = false;
+    int regions = 0, superlayers = 0;
+    for (int region = 0; region < N_REGIONS; region++) {
+        sector->crosses[region] = all->free.crosses;
+        const int count = find_crosses(sector, in.planes, region, all->cuts->cross_chi2, all->free.crosses, &in.busy);
+        all->free.crosses += sector->n_crosses[region] = count;
+        all->counts[COUNT_CROSSES] += (uint64_t)count;
+        regions += count > 0;
+    }
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        superlayers += sector->n_segments[k] > 0;
+    if (regions < N_REGIONS - 1 || superlayers < all->cuts->min_superlayers)
+        return;
+
+    combine(&in, sector->crosses, sector->n_crosses);
+    for (int region = 0; region < N_REGIONS; region++)
+        combine_with_lone_segments(&in, region);
+
+    for (const combination *found = in.best; found < in.best + in.count; found++) {
+        candidate *next = &event->candidates[event->n_candidates++];
+        next->fit.sector = s;
+        next->event = event;
+        memcpy(next->segments, found->segments, sizeof next->segments);
+        next->fate = FATE_UNDECIDED;
+        next->hb_id = 0;
+        next->rank = segment_credit(sector, found->segments);
+        next->timed = NULL;
+        start_fit(&next->fit.estimate, &found->seed, in.planes, sector, found->segments);
+    }
+    event->status |= in.busy ? EVENT_BUSY : 0;
+}
+
+void find_event_candidates(batch *all, event_work *event)
+{
+    event->candidates = all->free.candidates;
+    event->n_candidates = 0;
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        find_sector_candidates(all, event, sector);
+    all->free.candidates += event->n_candidates;
+    all->counts[COUNT_CANDIDATES] += (uint64_t)event->n_candidates;
+}

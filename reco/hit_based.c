@@ -1,0 +1,99 @@
+/* The hit-based fit: candidates fitted to their segments, which need no start time, and put in order of promise. */
+#include <math.h>
+
+#include "reco/batch.h"
+
+float pointing_penalty(const reco_context *context, const track_fit *fit)
+{
+    /* The solenoid leaves a track from the beam line pointing back at it, if not quite at its vertex. */
+    const float *state = fit->estimate.states[0], z = context->model.legs[0].z, slow = 3 * fabsf(state[QP]);
+    const float x = (state[X] - state[TX] * z) / (5 + slow), y = (state[Y] - state[TY] * z) / (5 + slow);
+    return 2 * logf(1 + x * x + y * y);
+}
+
+/* The next iteration would move it by less than a tenth of this one, which is far less than its errors. */
+static bool has_converged(const track_fit *fit)
+{
+    const fit_outcome *last = &fit->outcome;
+    return last->u_moved < 1.5F && last->y_moved < 5 &&
+           last->qp_moved < 0.02F + 0.06F * fabsf(fit->estimate.states[0][QP]);
+}
+
+static bool is_acceptable(const batch *all, const track_fit *fit, float slack)
+{
+    return fit->outcome.chi2 < slack * all->cuts->hb_chi2 &&
+           fabsf(fit->estimate.states[0][QP]) * all->cuts->min_momentum < 1;
+}
+
+static void iterate(batch *all, track_fit **queue, int count)
+{
+    const reco_context *context = all->context;
+    for (int iteration = 0; count > 0 && iteration < all->cuts->hb_iterations; iteration++) {
+        for (int done = 0, used; done < count; done += used) {
+            used = next_lanes(all, count - done);
+            count_lanes(all, used, context->kernels->fit_sites(&context->model, queue + done, used));
+        }
+        all->counts[COUNT_ITERATIONS] += (uint64_t)count;
+        int again = 0;
+        for (int i = 0; i < count; i++) {
+            ((candidate *)queue[i])->event->work[ENGINE_HIT_BASED]++;
+            if (!has_converged(queue[i]) && is_acceptable(all, queue[i], 2))
+                queue[again++] = queue[i];
+        }
+        count = again;
+    }
+}
+
+/* By insertion, which leaves equals in the order in which they were found. */
+static void rank_candidates(batch *all, event_work *event)
+{
+    event->ranked = all->free.ranked;
+    event->n_ranked = 0;
+    for (candidate *next = event->candidates; next < event->candidates + event->n_candidates; next++) {
+        if (!is_acceptable(all, &next->fit, 1)) {
+            next->fate = FATE_HIT_BASED;
+            continue;
+        }
+        next->rank -= next->fit.outcome.chi2 / 2 + pointing_penalty(all->context, &next->fit);
+        int place = event->n_ranked++;
+        for (; place > 0 && event->ranked[place - 1]->rank < next->rank; place--)
+            event->ranked[place] = event->ranked[place - 1];
+        event->ranked[place] = next;
+    }
+    all->free.ranked += event->n_ranked;
+}
+
+void fit_hit_based(batch *all)
+{
+    track_fit **queue = (track_fit **)all->free.queue;
+    int count = 0;
+    for (event_work *event = all->events; event < all->events + all->n_events; event++)
+        for (int i = 0; i < event->n_candidates; i++)
+            queue[count++] = &event->candidates[i].fit;
+    iterate(all, queue, count);
+    for (event_work *event = all->events; event < all->events + all->n_events; event++)
+        rank_candidates(all, event);
+}
+
+/* The hit-based tracks are those that the tracks grew from, then the best of the rest that have segments of their own.
+ */
+void choose_hit_based_tracks(event_work *event)
+{
+    candidate *chosen[MAX_EVENT_CANDIDATES];
+    int count = 0;
+    for (int i = 0; i < event->n_tracks; i++) {
+        chosen[count++] = event->tracks[i]->origin;
+        event->tracks[i]->origin->hb_id = (int16_t)count;
+    }
+    for (int i = 0; i < event->n_ranked; i++) {
+        candidate *next = event->ranked[i];
+        bool distinct = !next->hb_id && next->fate != FATE_OUTRANKED;
+        for (int j = 0; j < count && distinct; j++)
+            distinct = shared_segments(next, chosen[j]) < 2;
+        if (distinct) {
+            chosen[count++] = next;
+            next->hb_id = (int16_t)count;
+        }
+    }
+    event->n_hb_tracks = count;
+}
