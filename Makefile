@@ -5,7 +5,7 @@ CMAKE_FLAGS ?=
 MAKEFLAGS += --no-print-directory
 DEMO = $(BUILD)/demo
 
-.PHONY: all demo test clean
+.PHONY: all demo test deb clean
 
 all:
 	@packaging/install-dependencies build
@@ -24,6 +24,10 @@ test:
 	cmake --build $(BUILD) --parallel $(JOBS)
 	cd $(BUILD) && $(if $(DCRECO_REFERENCE_DATA),DCRECO_REFERENCE_DATA='$(abspath $(DCRECO_REFERENCE_DATA))') \
 	    ctest --parallel $(JOBS) --output-on-failure --no-tests=error
+
+deb: all
+	@packaging/install-dependencies deb
+	cd $(BUILD) && cpack
 
 clean:
 	cmake -E rm -rf $(BUILD)
