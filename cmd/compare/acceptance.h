@@ -15,6 +15,14 @@ typedef struct chamber_acceptance chamber_acceptance;
 chamber_acceptance *chamber_acceptance_create(dc_error *error); /* NULL on failure */
 void chamber_acceptance_destroy(chamber_acceptance *chambers);  /* NULL is allowed */
 
-/* Sets the particle's `findable`, and the sector that it enters. It knows nothing of scattering and decays. */
+#define HITS_ACCEPTANCE CHAMBER_ACCEPTANCE ", with hits along that path"
+
+/* A bit for each layer of a superlayer in which the wire fired. */
+typedef struct {
+    uint8_t layers[N_SECTORS][N_SUPERLAYERS][N_WIRES];
+} fired_wires;
+
+/* Sets the particle's `findable`, which goes by geometry alone; its `left_hits`, which is false after most decays,
+ * interactions and hard radiation; and the sector that it enters. */
 void chamber_acceptance_mark(const chamber_acceptance *chambers, double torus, double solenoid,
-                             compared_track *particle);
+                             const fired_wires *fired, compared_track *particle);

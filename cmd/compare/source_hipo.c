@@ -32,7 +32,10 @@ typedef struct {
     const hipo_schema *config, *tracks, *particles;
     const hipo_column *run, *event, *torus, *solenoid;
     const hipo_column *kinematics[N_KINEMATICS], *charge, *sector, *chi2, *ndf, *detector, *particle_row;
-    chamber_acceptance *chambers; /* for true particles that serve as the reference */
+    /* The rest is for true particles that serve as the reference. */
+    chamber_acceptance *chambers;
+    const hipo_schema *hits;
+    bool has_hits;
 } bank_reader;
 
 static bool require(const hipo_schema *schema, const char *name, const hipo_column **column, dc_error *error)
@@ -84,7 +87,34 @@ static bool read_row(const bank_reader *banks, hipo_bank tracks, hipo_bank parti
     return track->q || banks->source != SOURCE_MC;
 }
 
-static bool read_event(track_set *set, const bank_reader *banks, hipo_event event, dc_error *error)
+static void read_hits(bank_reader *banks, hipo_event event, fired_wires *fired)
+{
+    const hipo_bank hits = hipo_event_bank(event, banks->hits);
+    const hipo_column *sectors = hipo_schema_column(banks->hits, "sector"),
+                      *layers = hipo_schema_column(banks->hits, "layer"),
+                      *wires = hipo_schema_column(banks->hits, "component");
+    *fired = (fired_wires){0};
+    for (int32_t row = 0; row < hits.rows; row++) {
+        /* Unsigned, so that numbers below 1 are out of range too. */
+        const uint64_t sector = (uint64_t)hipo_get_integer(hits, sectors, row) - 1;
+        const uint64_t layer = (uint64_t)hipo_get_integer(hits, layers, row) - 1;
+        const uint64_t wire = (uint64_t)hipo_get_integer(hits, wires, row) - 1;
+        if (sector >= N_SECTORS || layer >= N_LAYERS || wire >= N_WIRES)
+            continue;
+        fired->layers[sector][layer / SUPERLAYER_LAYERS][wire] |= 1U << layer % SUPERLAYER_LAYERS;
+        banks->has_hits = true;
+    }
+}
+
+/* A file of particles alone cannot tell which of them left hits. */
+static void require_hits(track_set *set)
+{
+    set->acceptance = HITS_ACCEPTANCE;
+    for (size_t i = 0; i < set->n_tracks; i++)
+        set->tracks[i].findable = set->tracks[i].left_hits;
+}
+
+static bool read_event(track_set *set, bank_reader *banks, hipo_event event, dc_error *error)
 {
     if (!hipo_event_is_sound(event)) {
         set->n_losses++;
@@ -97,20 +127,23 @@ static bool read_event(track_set *set, const bank_reader *banks, hipo_event even
         return true;
     const hipo_bank tracks = hipo_event_bank(event, banks->tracks),
                     particles = hipo_event_bank(event, banks->particles);
+    fired_wires fired;
+    if (banks->chambers)
+        read_hits(banks, event, &fired);
     for (int32_t row = 0; row < tracks.rows; row++) {
         compared_track track = blank_track(key);
         if (!read_row(banks, tracks, particles, row, &track))
             continue;
         if (banks->chambers)
             chamber_acceptance_mark(banks->chambers, hipo_get_real(config, banks->torus, 0),
-                                    hipo_get_real(config, banks->solenoid, 0), &track);
+                                    hipo_get_real(config, banks->solenoid, 0), &fired, &track);
         if (!track_set_add_track(set, track, error))
             return false;
     }
     return track_set_add_event(set, key, error);
 }
 
-static bool read_events(track_set *set, hipo_reader *reader, const bank_reader *banks, dc_error *error)
+static bool read_events(track_set *set, hipo_reader *reader, bank_reader *banks, dc_error *error)
 {
     for (;;) {
         hipo_event event;
@@ -135,7 +168,8 @@ static bool read_bank(track_set *set, const bank_choice *choice, bool is_referen
     bank_reader banks = {.source = choice->source,
                          .config = hipo_dictionary_find(dictionary, "RUN::config"),
                          .tracks = hipo_dictionary_find(dictionary, choice->tracks),
-                         .particles = hipo_dictionary_find(dictionary, choice->particles)};
+                         .particles = hipo_dictionary_find(dictionary, choice->particles),
+                         .hits = hipo_dictionary_find(dictionary, "DC::tdc")};
     bool ok = banks.config || error_set(error, "%s: it has no bank RUN::config to number its events", set->path);
     if (ok && banks.tracks && banks.particles) {
         const bool is_truth = choice->source == SOURCE_MC && is_reference;
@@ -146,6 +180,8 @@ static bool read_bank(track_set *set, const bank_choice *choice, bool is_referen
              (!is_truth || (banks.chambers = chamber_acceptance_create(error))) &&
              read_events(set, reader, &banks, error);
     }
+    if (banks.has_hits)
+        require_hits(set);
     chamber_acceptance_destroy(banks.chambers);
     hipo_reader_close(reader);
     return ok;

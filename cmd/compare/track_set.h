@@ -27,6 +27,7 @@ typedef struct {
     int8_t sector;
     int8_t q;        /* 0 for a straight track, of which only the direction is known */
     bool findable;   /* whether it counts in the efficiency, as a reference */
+    bool left_hits;  /* of a true particle: wires fired along its path */
     int32_t row;     /* its place in the file's order */
     int32_t partner; /* an index into the other side's tracks, or NO_PARTNER */
 } compared_track;

@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-EVENTS = 420_000  # of about 2.5 tracks each
+EVENTS = 400_000  # of over 2.5 tracks each
 
 
 def measure(program: str, tracks: Path, reference: Path, *options: str) -> None:

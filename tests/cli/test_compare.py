@@ -8,6 +8,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 from harness import CliTest, dcreco, main, reference
+from hipo_files import CONFIG, TDC, bank, hipo_file, hits_event
 
 
 def particles(count=2000, seed=1):
@@ -168,6 +169,18 @@ class EventsAndAcceptance(CompareTest):
         report = self.report(tracks, {**tracks, "findable": np.arange(400) % 2}, "--p-range", "2:4")
         self.assertEqual(report["findable"], np.sum((tracks["p"][1::2] >= 2) & (tracks["p"][1::2] < 4)))
         self.assertIn("p from 2 to 4 GeV", report["acceptance"])
+
+    def test_true_particles_must_reach_the_chambers_and_leave_hits(self):
+        schema = "{MC::Particle/40/2}{pid/I,px/F,py/F,pz/F,vx/F,vy/F,vz/F}"
+        in_sector_1, in_sector_4 = (211, 1.7, 0, 4.7, 0, 0, 0), (-211, -2, 0, 4.6, 0, 0, 0)
+        down_the_beam, photon = (211, 0, 0, 5, 0, 0, 0), (22, 1.7, 0, 4.7, 0, 0, 0)
+        truth = bank(schema, [in_sector_1, in_sector_4, down_the_beam, photon])
+        all_of_sector_1 = [(1, layer, wire, 0, 200) for layer in range(1, 37) for wire in range(1, 113)]
+        for hits, findable in (([], 2), (all_of_sector_1 + [(7, 0, 113, 0, 0)], 1)):
+            path = self.write("truth.hipo", hipo_file([[hits_event(1, hits, truth)]], (CONFIG, TDC, schema)))
+            report = json.loads(dcreco("compare", path, path, "--tracks", "mc", "--json").stdout)
+            self.assertEqual((report["matched"], report["findable"]), (3, findable))
+            self.assertEqual("with hits" in report["acceptance"], bool(hits))
 
     def test_a_file_without_tracks_has_no_efficiency(self):
         truth = particles(40)
