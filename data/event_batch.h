@@ -48,8 +48,8 @@ static inline bool raw_hit_has_tag(raw_hit hit, unsigned order_tags)
 
 static inline bool raw_hit_in_range(raw_hit hit)
 {
-    return (uint32_t)hit.sector - 1 < N_SECTORS && (uint32_t)hit.layer - 1 < N_LAYERS &&
-           (uint32_t)hit.wire - 1 < N_WIRES;
+    return ((uint32_t)hit.sector - 1 < N_SECTORS) & ((uint32_t)hit.layer - 1 < N_LAYERS) &
+           ((uint32_t)hit.wire - 1 < N_WIRES);
 }
 
 static inline dc_hit raw_hit_decode(raw_hit hit, int32_t row)

@@ -13,8 +13,9 @@ typedef struct {
 
 struct hipo_builder {
     byte_buffer events, sealed;
-    size_t event_start; /* of the open event, in `events` */
-    int32_t n_events;
+    size_t event_start;       /* of the open event, in `events` */
+    size_t closed_bytes;      /* of the events in `sealed`, before compression */
+    int32_t n_events, n_open; /* in all, and in `events` */
     int64_t tag;
     const char *failure;
 };
@@ -35,8 +36,8 @@ void hipo_builder_destroy(hipo_builder *builder)
 
 void hipo_builder_reset(hipo_builder *builder, int64_t tag)
 {
-    builder->events.size = builder->sealed.size = 0;
-    builder->n_events = 0;
+    builder->events.size = builder->sealed.size = builder->closed_bytes = 0;
+    builder->n_events = builder->n_open = 0;
     builder->tag = tag;
     builder->failure = NULL;
 }
@@ -51,8 +52,8 @@ static uint8_t *fail(hipo_builder *builder, const char *failure)
 /* Room for `size` more bytes, or NULL after a failure. */
 static uint8_t *extend(hipo_builder *builder, byte_buffer *buffer, size_t size)
 {
-    if (builder->failure || buffer->size + size > HIPO_MAX_RECORD_BYTES)
-        return fail(builder, "it is past the limit on a record's size");
+    if (builder->failure || (buffer == &builder->events && buffer->size + size > HIPO_MAX_RECORD_BYTES))
+        return fail(builder, "an event is past the limit on a record's size");
     uint8_t *bytes = grow_array(buffer->bytes, &buffer->capacity, buffer->size + size, 1);
     if (!bytes)
         return fail(builder, "out of memory");
@@ -61,8 +62,56 @@ static uint8_t *extend(hipo_builder *builder, byte_buffer *buffer, size_t size)
     return bytes + buffer->size - size;
 }
 
+/* The payload starts with the events' sizes, whose number is known only now. */
+static void insert_index(hipo_builder *builder)
+{
+    const size_t event_bytes = builder->events.size, index_bytes = 4 * (size_t)builder->n_open;
+    if (!extend(builder, &builder->events, index_bytes))
+        return;
+    uint8_t *index = builder->events.bytes;
+    const uint8_t *event = memmove(index + index_bytes, index, event_bytes);
+    for (size_t offset = 0; offset < index_bytes; offset += 4) {
+        memcpy(index + offset, event + 4, 4);
+        event += hipo_word_at(event + 4);
+    }
+}
+
+/* Moves the open events, compressed, to the end of `sealed`. */
+static void close_record(hipo_builder *builder)
+{
+    const uint32_t event_bytes = (uint32_t)builder->events.size;
+    insert_index(builder);
+    const int n_plain = (int)builder->events.size, bound = LZ4_compressBound(n_plain);
+    uint8_t *record = extend(builder, &builder->sealed, HIPO_HEADER_BYTES + (size_t)bound + 3);
+    if (!record)
+        return;
+    uint8_t *payload = record + HIPO_HEADER_BYTES;
+    const uint32_t n_stored =
+        (uint32_t)LZ4_compress_default((const char *)builder->events.bytes, (char *)payload, n_plain, bound);
+    const uint32_t padding = -n_stored % 4, words = (n_stored + padding) / 4;
+    memset(payload + n_stored, 0, padding);
+    const hipo_record_header header = {
+        .record_words = HIPO_HEADER_WORDS + words,
+        .header_words = HIPO_HEADER_WORDS,
+        .n_events = (uint32_t)builder->n_open,
+        .index_bytes = 4 * (uint32_t)builder->n_open,
+        .version_word = padding << 24 | HIPO_VERSION,
+        .magic = HIPO_MAGIC,
+        .event_bytes = event_bytes,
+        .compression_word = (uint32_t)HIPO_LZ4 << 28 | words,
+        .tag = builder->tag,
+    };
+    memcpy(record, &header, sizeof header);
+    builder->sealed.size = (size_t)(record - builder->sealed.bytes) + 4 * (size_t)header.record_words;
+    builder->closed_bytes += event_bytes;
+    builder->events.size = 0;
+    builder->n_open = 0;
+}
+
 void hipo_builder_begin_event(hipo_builder *builder, uint32_t tag)
 {
+    if (builder->events.size >= HIPO_USUAL_RECORD_BYTES)
+        close_record(builder);
     builder->event_start = builder->events.size;
     uint8_t *bytes = extend(builder, &builder->events, HIPO_EVENT_HEADER_BYTES);
     if (!bytes)
@@ -70,12 +119,13 @@ void hipo_builder_begin_event(hipo_builder *builder, uint32_t tag)
     const uint32_t header[] = {hipo_word_at((const uint8_t *)"EVNT"), HIPO_EVENT_HEADER_BYTES, tag, 0};
     memcpy(bytes, header, sizeof header);
     builder->n_events++;
+    builder->n_open++;
 }
 
 /* Returns where the node's `size` bytes go. */
 static uint8_t *add_node(hipo_builder *builder, hipo_node_header header, size_t size)
 {
-    if (builder->n_events == 0)
+    if (builder->n_open == 0)
         return fail(builder, "a bank was added before any event");
     if (size > HIPO_MAX_NODE_BYTES)
         return fail(builder, "a bank is past HIPO's limit of 16 MiB");
@@ -154,53 +204,16 @@ int32_t hipo_builder_events(const hipo_builder *builder)
 
 size_t hipo_builder_bytes(const hipo_builder *builder)
 {
-    return builder->events.size;
-}
-
-/* The payload starts with the events' sizes, whose number is known only now. */
-static void insert_index(hipo_builder *builder)
-{
-    const size_t event_bytes = builder->events.size, index_bytes = 4 * (size_t)builder->n_events;
-    if (!extend(builder, &builder->events, index_bytes))
-        return;
-    uint8_t *index = builder->events.bytes;
-    const uint8_t *event = memmove(index + index_bytes, index, event_bytes);
-    for (size_t offset = 0; offset < index_bytes; offset += 4) {
-        memcpy(index + offset, event + 4, 4);
-        event += hipo_word_at(event + 4);
-    }
+    return builder->closed_bytes + builder->events.size;
 }
 
 bool hipo_builder_seal(hipo_builder *builder, dc_error *error)
 {
-    const uint32_t event_bytes = (uint32_t)builder->events.size;
-    insert_index(builder);
-    const int n_plain = (int)builder->events.size, bound = LZ4_compressBound(n_plain);
-    uint8_t *record = extend(builder, &builder->sealed, HIPO_HEADER_BYTES + (size_t)bound + 3);
-    if (!record)
-        return error_set(error, "a HIPO record cannot be built: %s", builder->failure);
-    uint8_t *payload = record + HIPO_HEADER_BYTES;
-    const uint32_t n_stored =
-        (uint32_t)LZ4_compress_default((const char *)builder->events.bytes, (char *)payload, n_plain, bound);
-    const uint32_t padding = -n_stored % 4, words = (n_stored + padding) / 4;
-    memset(payload + n_stored, 0, padding);
-    const hipo_record_header header = {
-        .record_words = HIPO_HEADER_WORDS + words,
-        .header_words = HIPO_HEADER_WORDS,
-        .n_events = (uint32_t)builder->n_events,
-        .index_bytes = 4 * (uint32_t)builder->n_events,
-        .version_word = padding << 24 | HIPO_VERSION,
-        .magic = HIPO_MAGIC,
-        .event_bytes = event_bytes,
-        .compression_word = (uint32_t)HIPO_LZ4 << 28 | words,
-        .tag = builder->tag,
-    };
-    memcpy(record, &header, sizeof header);
-    builder->sealed.size = 4 * (size_t)header.record_words;
-    return true;
+    close_record(builder);
+    return !builder->failure || error_set(error, "a HIPO record cannot be built: %s", builder->failure);
 }
 
-const uint8_t *hipo_builder_record(const hipo_builder *builder, size_t *size)
+const uint8_t *hipo_builder_records(const hipo_builder *builder, size_t *size)
 {
     *size = builder->sealed.size;
     return builder->sealed.bytes;

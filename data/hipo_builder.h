@@ -1,11 +1,13 @@
-/* Builds one HIPO record in memory, event by event, and compresses it with LZ4. A builder knows no file, so each
- * worker can have its own. The first failure (no memory, a bank or record past its limit) turns the later calls into
- * no-ops, and hipo_builder_seal() reports it. */
+/* Builds HIPO records in memory, event by event, and compresses them with LZ4. A builder knows no file, so each worker
+ * can have its own. It starts a further record whenever one has the usual size. The first failure (no memory, a bank
+ * or event past its limit) turns the later calls into no-ops, and hipo_builder_seal() reports it. */
 #pragma once
 
 #include <stddef.h>
 
 #include "data/hipo_event.h"
+
+enum { HIPO_USUAL_RECORD_BYTES = 8 << 20 }; /* before compression */
 
 typedef struct hipo_builder hipo_builder;
 
@@ -18,7 +20,7 @@ typedef struct {
 hipo_builder *hipo_builder_create(void);          /* NULL where memory runs out */
 void hipo_builder_destroy(hipo_builder *builder); /* NULL is allowed */
 
-/* Empties the builder for the next record, and keeps its memory. The tag is the record's: 0 for physics. */
+/* Empties the builder, and keeps its memory. The tag is that of the records to come: 0 for physics. */
 void hipo_builder_reset(hipo_builder *builder, int64_t tag);
 
 /* Starts an event, which takes the banks and nodes that follow. */
@@ -38,10 +40,10 @@ void hipo_put_integer(hipo_new_bank bank, const hipo_column *column, int32_t row
 void hipo_put_real(hipo_new_bank bank, const hipo_column *column, int32_t row, double value);
 
 int32_t hipo_builder_events(const hipo_builder *builder);
-size_t hipo_builder_bytes(const hipo_builder *builder); /* before compression; CLAS12 ends a record at about 8 MB */
+size_t hipo_builder_bytes(const hipo_builder *builder); /* before compression */
 
-/* Compresses the record. After this, only hipo_builder_record() and a reset are allowed. */
+/* Compresses the last record. After this, only hipo_builder_records() and a reset are allowed. */
 bool hipo_builder_seal(hipo_builder *builder, dc_error *error);
 
-/* The sealed record as it goes into a file, header included. */
-const uint8_t *hipo_builder_record(const hipo_builder *builder, size_t *size);
+/* The sealed records as they go into a file, headers included. */
+const uint8_t *hipo_builder_records(const hipo_builder *builder, size_t *size);

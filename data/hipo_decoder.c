@@ -26,7 +26,8 @@ struct hipo_decoder {
     const hipo_column *sector, *layer, *wire, *order, *tdc;
     const hipo_column *raster_x, *raster_y, *start_time;
     unsigned order_tags;
-    bool has_usual_types; /* DC::tdc has the column types of every release so far */
+    bool keeps_order[UINT8_MAX + 1]; /* the same, for each value of a byte */
+    bool has_usual_types;            /* DC::tdc has the column types of every release so far */
 };
 
 static bool require(const hipo_schema *schema, const char *name, const hipo_column **column, dc_error *error)
@@ -68,6 +69,8 @@ hipo_decoder *hipo_decoder_create(const hipo_dictionary *dictionary, unsigned or
     }
     decoder->dictionary = dictionary;
     decoder->order_tags = order_tags;
+    for (int order = 0; order <= INT8_MAX; order++)
+        decoder->keeps_order[order] = raw_hit_has_tag((raw_hit){.order = order}, order_tags);
     for (int i = 0; i < N_BANKS; i++)
         decoder->schemas[i] = hipo_dictionary_find(dictionary, banks[i].name);
     if (find_columns(decoder, error))
@@ -159,15 +162,13 @@ static void decode_usual_hits(const hipo_decoder *decoder, hipo_bank bank, event
     const uint8_t *sectors = column_start(bank, decoder->sector), *layers = column_start(bank, decoder->layer);
     const uint8_t *wires = column_start(bank, decoder->wire), *orders = column_start(bank, decoder->order);
     const uint8_t *tdcs = column_start(bank, decoder->tdc);
-    const unsigned order_tags = decoder->order_tags;
     dc_hit *hits = batch->hits + batch->n_hits;
     int32_t n_kept = 0, n_tagged = 0;
     for (size_t row = 0; row < (size_t)bank.rows; row++) {
         uint16_t wire;
         memcpy(&wire, wires + 2 * row, sizeof wire);
-        const raw_hit hit = {sectors[row], layers[row], wire, (int8_t)orders[row],
-                             (int32_t)hipo_word_at(tdcs + 4 * row)};
-        const bool tagged = raw_hit_has_tag(hit, order_tags);
+        const raw_hit hit = {sectors[row], layers[row], wire, orders[row], (int32_t)hipo_word_at(tdcs + 4 * row)};
+        const bool tagged = decoder->keeps_order[hit.order];
         hits[n_kept] = raw_hit_decode(hit, (int32_t)row);
         n_tagged += tagged;
         n_kept += tagged & raw_hit_in_range(hit);

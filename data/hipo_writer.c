@@ -31,15 +31,13 @@ static bool write_bytes(hipo_writer *writer, const void *bytes, size_t size, dc_
 }
 
 /* Numbers let a reader notice a missing record even without the trailer. */
-static bool write_record(hipo_writer *writer, const hipo_builder *sealed, size_t number, dc_error *error)
+static bool write_record(hipo_writer *writer, const uint8_t *bytes, size_t number, dc_error *error)
 {
-    size_t size = 0;
-    const uint8_t *bytes = hipo_builder_record(sealed, &size);
     hipo_record_header header;
     memcpy(&header, bytes, sizeof header);
     header.number = (uint32_t)number;
     return write_bytes(writer, &header, sizeof header, error) &&
-           write_bytes(writer, bytes + sizeof header, size - sizeof header, error);
+           write_bytes(writer, bytes + sizeof header, 4 * (size_t)header.record_words - sizeof header, error);
 }
 
 static void put_json_text(FILE *json, const char *text)
@@ -100,7 +98,9 @@ static bool build_dictionary(hipo_writer *writer, const hipo_dictionary *diction
 static bool write_start(hipo_writer *writer, dc_error *error)
 {
     size_t dictionary_size = 0;
-    hipo_builder_record(writer->builder, &dictionary_size);
+    const uint8_t *dictionary = hipo_builder_records(writer->builder, &dictionary_size);
+    if (hipo_builder_bytes(writer->builder) > HIPO_USUAL_RECORD_BYTES)
+        return error_set(error, "%s: the dictionary does not fit into one record", output_file_path(writer->output));
     const hipo_file_header header = {
         .id = {'H', 'I', 'P', 'O'},
         .file_number = 1,
@@ -112,7 +112,7 @@ static bool write_start(hipo_writer *writer, dc_error *error)
     if (ftello(output_file_stream(writer->output)) < 0)
         return error_set(error, "%s: HIPO can be written to a file only, not to a pipe or a terminal",
                          output_file_path(writer->output));
-    return write_bytes(writer, &header, sizeof header, error) && write_record(writer, writer->builder, 0, error);
+    return write_bytes(writer, &header, sizeof header, error) && write_record(writer, dictionary, 0, error);
 }
 
 hipo_writer *hipo_writer_create(output_file *output, const hipo_dictionary *dictionary, dc_error *error)
@@ -139,17 +139,23 @@ void hipo_writer_destroy(hipo_writer *writer)
 
 bool hipo_writer_append(hipo_writer *writer, const hipo_builder *sealed, dc_error *error)
 {
-    if (hipo_builder_events(sealed) == 0)
-        return true;
-    written_record *records = grow_array(writer->records, &writer->capacity, writer->n_records + 1, sizeof *records);
-    if (!records)
-        return out_of_memory(writer->output, error);
-    writer->records = records;
     size_t size = 0;
-    hipo_record_header header;
-    memcpy(&header, hipo_builder_record(sealed, &size), sizeof header);
-    records[writer->n_records++] = (written_record){writer->position, header.tag, (uint32_t)size, header.n_events};
-    return write_record(writer, sealed, writer->n_records, error);
+    const uint8_t *bytes = hipo_builder_records(sealed, &size);
+    for (size_t offset = 0; offset < size && hipo_builder_events(sealed) > 0;) {
+        written_record *records =
+            grow_array(writer->records, &writer->capacity, writer->n_records + 1, sizeof *records);
+        if (!records)
+            return out_of_memory(writer->output, error);
+        writer->records = records;
+        hipo_record_header header;
+        memcpy(&header, bytes + offset, sizeof header);
+        records[writer->n_records++] =
+            (written_record){writer->position, header.tag, 4 * header.record_words, header.n_events};
+        if (!write_record(writer, bytes + offset, writer->n_records, error))
+            return false;
+        offset += 4 * (size_t)header.record_words;
+    }
+    return true;
 }
 
 static bool build_trailer(hipo_writer *writer, dc_error *error)
@@ -175,7 +181,9 @@ static bool build_trailer(hipo_writer *writer, dc_error *error)
 bool hipo_writer_finish(hipo_writer *writer, dc_error *error)
 {
     const int64_t position = writer->position;
-    if (!build_trailer(writer, error) || !write_record(writer, writer->builder, writer->n_records + 1, error))
+    size_t size = 0;
+    if (!build_trailer(writer, error) ||
+        !write_record(writer, hipo_builder_records(writer->builder, &size), writer->n_records + 1, error))
         return false;
     if (fseeko(output_file_stream(writer->output), offsetof(hipo_file_header, trailer_position), SEEK_SET) != 0)
         return output_file_fail(writer->output, errno, error);

@@ -10,7 +10,7 @@ typedef struct hipo_writer hipo_writer;
 hipo_writer *hipo_writer_create(output_file *output, const hipo_dictionary *dictionary, dc_error *error);
 void hipo_writer_destroy(hipo_writer *writer); /* NULL is allowed */
 
-/* Appends a sealed record; one without events is left out. */
+/* Appends a sealed builder's records, unless it has no events. */
 bool hipo_writer_append(hipo_writer *writer, const hipo_builder *sealed, dc_error *error);
 
 /* Writes the trailer, and its position into the header. */

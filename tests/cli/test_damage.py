@@ -52,7 +52,7 @@ class Damage(CliTest):
         """The finished process, and the (event, n_hits, status) rows of its output."""
         output = self.folder / "out.h5"
         output.unlink(missing_ok=True)
-        # Scales and run-time options are given, so that a damaged value in RUN::config cannot stop the run.
+        # With the magnets off, each run starts quickly.
         options = "-j1", "--torus=0", "--solenoid=0"
         done = dcreco("run", self.write("in.hipo", data), "-o", output, *options, expect=expect, timeout=60)
         if done.returncode == 1:

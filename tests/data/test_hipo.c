@@ -159,6 +159,31 @@ static void a_failed_record_is_reported_when_sealed(void **state)
     hipo_dictionary_destroy(dictionary);
 }
 
+/* Our banks can make an input record a dozen times larger. */
+static void a_builder_splits_what_is_too_much_for_one_record(void **state)
+{
+    (void)state;
+    enum { EVENTS = 150, MEGABYTE_OF_ROWS = (1 << 20) / 4 };
+    dc_error error;
+    hipo_dictionary *dictionary = make_dictionary(USUAL_TDC);
+    output_file *output = output_file_create(scratch_path("large.hipo"), false, NULL, 0, &error);
+    hipo_writer *writer = hipo_writer_create(output, dictionary, &error);
+    hipo_builder *builder = hipo_builder_create();
+    for (int i = 1; i <= EVENTS; i++) {
+        add_event(builder, dictionary, 11, i, -1);
+        hipo_builder_add_bank(builder, hipo_dictionary_at(dictionary, START), MEGABYTE_OF_ROWS);
+    }
+    assert_true(hipo_builder_seal(builder, &error) && hipo_writer_append(writer, builder, &error));
+    assert_true(hipo_writer_finish(writer, &error) && output_file_commit(output, &error));
+    event_batch batch = {0};
+    assert_true(read_file(scratch_path("large.hipo"), &batch) == 0 && batch.n_events == EVENTS);
+    assert_events_are_as_written(&batch);
+    event_batch_free(&batch);
+    hipo_builder_destroy(builder);
+    hipo_writer_destroy(writer);
+    hipo_dictionary_destroy(dictionary);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -166,6 +191,7 @@ int main(void)
         cmocka_unit_test(unusual_events_are_flagged),
         cmocka_unit_test(every_truncation_is_noticed_and_keeps_a_true_start),
         cmocka_unit_test(a_failed_record_is_reported_when_sealed),
+        cmocka_unit_test(a_builder_splits_what_is_too_much_for_one_record),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
