@@ -212,6 +212,7 @@ bool map_read(FILE *stream, field_map *map, dc_error *error)
     if (!read_header(stream, header, error) || !check_codes(header, error) || !decode_grid(header, &map->grid, error) ||
         !check_file_size(stream, &map->grid, error))
         return false;
+    /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): a checked grid has nodes */
     map->nodes = malloc(3 * sizeof(float) * map_node_count(&map->grid));
     if (!map->nodes)
         return error_set(error, "out of memory for %zu nodes", map_node_count(&map->grid));

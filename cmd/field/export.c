@@ -178,6 +178,7 @@ static bool fill_full(field_map *map, const choices *chosen)
 
 static bool compute(field_map *map, const choices *chosen, dc_error *error)
 {
+    /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): a checked grid has nodes */
     map->nodes = calloc(3 * map_node_count(&map->grid), sizeof *map->nodes);
     if (!map->nodes || (map->grid.kind == MAP_FULL_TORUS && !fill_full(map, chosen)))
         return error_set(error, "out of memory for %zu nodes", map_node_count(&map->grid));

@@ -29,22 +29,29 @@ static void draw_line(const side_view *view, svg_point from, svg_point to, const
     svg_line(view->stream, from.x, from.y, to.x, to.y, attributes);
 }
 
-/* Where one magnet's field is above each level: both are strongest about a centre, and fall off from there. */
+/* How far from `centre` the field last reaches a level, in the sector frame; 0 where it never does. */
+static double field_reach(const magnetic_field *magnet, int sector, vec3 centre, vec3 direction, double tesla)
+{
+    enum { STEPS = 900 };
+    const double step = 0.5;
+    for (int i = STEPS; i > 0; i--) {
+        const vec3 point = vec3_add_scaled(centre, i * step, direction);
+        if (point.x >= 0 && vec3_length(magnetic_field_at(magnet, sector_to_lab(point, sector))) >= tesla)
+            return i * step;
+    }
+    return 0;
+}
+
+/* Shades one magnet's field by its contours, which are star-shaped about the place where it is strong. */
 static void draw_field(const side_view *view, const magnetic_field *magnet, vec3 centre)
 {
-    enum { RAYS = 90, REACH = 450 };
+    enum { RAYS = 90 };
     for (size_t level = 0; level < sizeof FIELD_SHADES / sizeof *FIELD_SHADES; level++) {
         svg_point outline[RAYS];
         bool reached = false;
         for (int ray = 0; ray < RAYS; ray++) {
             const vec3 direction = vec3_from_angles(2 * PI * ray / RAYS, 0);
-            double radius = REACH;
-            for (; radius > 0; radius -= 0.5) {
-                const vec3 point = vec3_add_scaled(centre, radius, direction);
-                if (point.x >= 0 && vec3_length(magnetic_field_at(magnet, sector_to_lab(point, view->shown->sector))) >=
-                                        FIELD_SHADES[level])
-                    break;
-            }
+            const double radius = field_reach(magnet, view->shown->sector, centre, direction, FIELD_SHADES[level]);
             reached |= radius > 0;
             outline[ray] = from_sector(view, vec3_add_scaled(centre, radius, direction));
         }

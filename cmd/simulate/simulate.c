@@ -125,8 +125,12 @@ static bool simulation_run(simulation *job, dc_error *error)
     while (job->events < job->request->events) {
         if (interrupt_requested())
             return error_set(error, "interrupted: %s is not written", job->request->output.events);
-        const sim_event *event = job->lund ? NULL : simulator_next(job->sim);
-        const read_status status = event ? READ_OK : next_from_lund(job, &event, error);
+        const sim_event *event = NULL;
+        read_status status = READ_OK;
+        if (job->lund)
+            status = next_from_lund(job, &event, error);
+        else
+            event = simulator_next(job->sim);
         if (status == READ_END)
             break;
         if (status != READ_OK || !sim_output_add(job->output, event, error))

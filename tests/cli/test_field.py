@@ -38,7 +38,7 @@ class Field(CliTest):
     def test_the_torus_agrees_with_nodes_of_the_real_map(self):
         real = np.loadtxt(reference("field/torus_midplane_points.txt"))
         rows = table("at", *(point(*row[:3]) for row in real), "--solenoid", 0)
-        np.testing.assert_allclose(rows["by"], real[:, 4] / 10, rtol=0.003)
+        np.testing.assert_allclose(rows["by"], real[:, 4] / 10, rtol=1e-4)
 
     def test_points_from_a_table(self):
         path = self.write("points.csv", "Z;x;y\r\n340;190;5\r\n")
