@@ -18,7 +18,7 @@ static const char style[] =
     ".plots{grid-template-columns:repeat(auto-fill,minmax(260px,1fr))}\n"
     ".cards div,.plots>svg,ul,table{background:var(--card);border:1px solid var(--line);border-radius:8px;"
     "box-sizing:border-box}\n"
-    ".cards div{padding:10px 14px;color:var(--soft);font-size:13px}"
+    ".cards div{padding:10px 12px;color:var(--soft);font-size:12px}"
     ".cards b{display:block;font-size:24px;font-weight:600;color:var(--ink)}\n"
     "ul{margin:12px 0 0;padding:10px 14px 10px 32px}.holds{color:var(--core)}.broken{color:var(--bad);"
     "font-weight:600}\n"
@@ -81,7 +81,7 @@ static void write_cards(FILE *stream, const comparison *result)
     }
     const double time = us_per_event(result->tracks);
     if (time > 0)
-        fprintf(stream, "<div>CPU time an event<b>%.0f \u00b5s</b>%.0f events/s a core</div>\n", time, 1e6 / time);
+        fprintf(stream, "<div>CPU time an event<b>%.0f \u00b5s</b>%.0f events/s</div>\n", time, 1e6 / time);
     fputs("</div>\n", stream);
 }
 
