@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "bfield/built_in.h"
 #include "bfield/map.h"
@@ -111,9 +112,13 @@ static inline node_value blend(node_value from, node_value to, float fraction)
     return from + (to - from) * fraction;
 }
 
+/* Two overlapping loads take the six floats of two neighbours, and nothing beyond them. */
 static inline node_value blend_along_z(const float *node, float fraction)
 {
-    return blend((node_value){node[0], node[1], node[2], 0}, (node_value){node[3], node[4], node[5], 0}, fraction);
+    node_value front, back;
+    memcpy(&front, node, sizeof front);
+    memcpy(&back, node + 2, sizeof back);
+    return blend(front, (node_value){back[1], back[2], back[3], back[0]}, fraction);
 }
 
 static inline node_value blend_in_plane(const magnet *self, const float *plane, axis_place rho, axis_place z)

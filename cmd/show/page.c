@@ -4,7 +4,7 @@
 #include "cmd/show/views.h"
 #include "geometry/vector.h"
 
-enum { WIDTH = 1360, HEIGHT = 1010, MARGIN = 56, COLUMN = 984, LINE = 19, MAX_LISTED_TRACKS = 6 };
+enum { WIDTH = 1360, HEIGHT = 1010, MARGIN = 56, COLUMN = 944, LINE = 19, MAX_LISTED_TRACKS = 7 };
 
 static const char STYLE[] = "text{font:12.5px 'Helvetica Neue',Helvetica,Arial,sans-serif;fill:#1c2430}"
                             ".title{font-size:20px;font-weight:bold}.heading{font-weight:bold}"
@@ -60,7 +60,7 @@ enum { N_CELLS = 7, CELL_BYTES = 32 };
 
 static void draw_row(FILE *stream, double y, const char *attributes, char cells[N_CELLS][CELL_BYTES])
 {
-    static const int right_edges[N_CELLS] = {62, 122, 162, 210, 252, 286, 348};
+    static const int right_edges[N_CELLS] = {64, 126, 170, 222, 272, 310, 388};
     for (int i = 0; i < N_CELLS; i++)
         svg_text(stream, COLUMN + right_edges[i], y, attributes, "%s", cells[i]);
 }
@@ -146,10 +146,11 @@ void draw_page(FILE *stream, const scene *shown)
     svg_begin(stream, WIDTH, HEIGHT, "One event in the CLAS12 drift chambers", STYLE);
     svg_rect(stream, 0, 0, WIDTH, HEIGHT, "fill='#fff'");
     draw_title(stream, shown);
-    draw_side_view(stream, shown, (view_box){MARGIN, 74, 900, 560});
-    draw_end_view(stream, shown, (view_box){COLUMN, 70, WIDTH - 28 - COLUMN, 250});
+    draw_side_view(stream, shown, (view_box){MARGIN, 74, 860, 560});
+    svg_text(stream, COLUMN, 84, "class='heading'", "End view");
+    draw_end_view(stream, shown, (view_box){COLUMN, 68, WIDTH - 28 - COLUMN, 250});
     draw_hit_key(stream, shown, COLUMN, 348);
-    draw_symbol_key(stream, COLUMN + 176, 348);
+    draw_symbol_key(stream, COLUMN + 200, 348);
     draw_track_table(stream, shown, 478);
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
         draw_close_view(stream, shown, superlayer, (view_box){MARGIN + 218.0 * superlayer, 694, 186, 270});

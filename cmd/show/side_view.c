@@ -3,7 +3,7 @@
 #include "cmd/show/views.h"
 #include "geometry/vector.h"
 
-static const double Z_MIN = -45, Z_MAX = 645, X_MIN = -8;
+static const double Z_MIN = -45, Z_MAX = 590, X_MIN = -8;
 static const double FIELD_SHADES[] = {0.1, 0.25, 0.5, 1, 2}; /* tesla */
 
 typedef struct {
@@ -99,8 +99,8 @@ static void draw_superlayer(const side_view *view, int superlayer)
         draw_line(view, from_tilted(view, wires->x, wires->z), from_tilted(view, last->x + d_max / 4, last->z), dots);
     }
     if (superlayer % 2 == 0) {
-        const svg_point label = from_tilted(view, high + 6, back->z + 2 * margin);
-        svg_text(view->stream, label.x, label.y, "class='note middle'", "region %d", superlayer / 2 + 1);
+        const svg_point label = from_tilted(view, high, front->z - margin);
+        svg_text(view->stream, label.x - 6, label.y + 4, "class='note end'", "region %d", superlayer / 2 + 1);
     }
 }
 
@@ -188,16 +188,14 @@ static svg_point seen_from_downstream(view_box box, vec3 lab)
 
 static void draw_sector_outline(FILE *stream, const scene *shown, view_box box, int sector)
 {
-    const sense_wire *wires = shown->dc->wires[sector][N_LAYERS - 1];
+    /* Region 3, without the slant of its stereo wires. */
+    static const vec3 outline[] = {{45, -15, 0}, {45, 15, 0}, {370, 200, 0}, {370, -200, 0}};
     svg_point corners[4];
-    for (int i = 0; i < 4; i++) {
-        const sense_wire *wire = &wires[i < 2 ? 0 : N_WIRES - 1];
-        const double y = i == 0 || i == 3 ? wire->y_low : wire->y_high;
-        corners[i] = seen_from_downstream(box, tilted_to_lab((vec3){wire->x + wire->dx_dy * y, y, wire->z}, sector));
-    }
+    for (int i = 0; i < 4; i++)
+        corners[i] = seen_from_downstream(box, sector_to_lab(outline[i], sector));
     const bool in_view = sector == shown->sector;
     svg_polygon(stream, corners, 4, in_view ? "class='sector chosen'" : "class='sector'");
-    const svg_point label = seen_from_downstream(box, sector_to_lab((vec3){325, 0, 0}, sector));
+    const svg_point label = seen_from_downstream(box, sector_to_lab((vec3){420, 0, 0}, sector));
     svg_text(stream, label.x, label.y + 4, in_view ? "class='heading middle'" : "class='note middle'", "S%d",
              sector + 1);
 }
