@@ -37,8 +37,8 @@ const char *track_bank_schema(int bank)
 /* The head of a loop over the rows that the event has in a table. */
 #define EACH_ROW(type, name, source, table)                                                                            \
     const type *name = first_row(source, table), *name##_end = end_row(source, table);                                 \
-    name != name##_end;                                                                                                \
-    name++
+    (name) != name##_end;                                                                                              \
+    (name)++
 
 static const void *first_row(track_source source, table_id table)
 {

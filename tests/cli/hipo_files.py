@@ -56,7 +56,8 @@ def record(events, compression=LZ4, number=0, tag=0):
     padding = -len(stored) % 4
     words = (len(stored) + padding) // 4
     header = (14 + words, number, 14, len(events), 4 * len(events), padding << 24 | 6, 0, MAGIC, len(body))
-    return struct.pack("<10I2q", *header, compression << 28 | (words if compression else 0), tag, 0) + stored + bytes(padding)
+    compression_word = compression << 28 | (words if compression else 0)
+    return struct.pack("<10I2q", *header, compression_word, tag, 0) + stored + bytes(padding)
 
 
 def hipo_file(groups, schemas=(CONFIG, TDC), compression=LZ4, trailer=True):
@@ -67,7 +68,8 @@ def hipo_file(groups, schemas=(CONFIG, TDC), compression=LZ4, trailer=True):
         data = record(events, compression, number)
         rows.append((56 + len(body), len(data), len(events), 0, 0))
         body += data
-    header = b"HIPO" + struct.pack("<7I2q2I", 1, 14, 0, 0, 6, len(dictionary), MAGIC, 0, trailer * (56 + len(body)), 0, 0)
+    trailer_position = 56 + len(body) if trailer else 0
+    header = b"HIPO" + struct.pack("<7I2q2I", 1, 14, 0, 0, 6, len(dictionary), MAGIC, 0, trailer_position, 0, 0)
     return header + body + (record([event(bank(INDEX, rows))], compression, len(groups) + 1) if trailer else b"")
 
 
