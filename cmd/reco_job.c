@@ -95,7 +95,7 @@ const option_spec job_engine_options[] = {
      .help = "fit each event's start time from its hits (default), take it from RECHB::Event, or fix it in ns",
      .parse = parse_start_time},
     {"rescue", 0, OPTION_CHOICE, offsetof(job_options, settings.rescue), RESCUE_WORDS,
-     .help = "how to retry a fit that fails: not at all, from several starts, or by sequential Monte Carlo"},
+     .help = "how to retry a fit that fails: not at all (default), from several starts, or by sequential Monte Carlo"},
     {"fitter", 0, OPTION_CHOICE, offsetof(job_options, settings.fitter), FITTER_WORDS,
      .help = "the SIMD fit (default), or the plain and slow one that checks it"},
     {"isa", 0, OPTION_CHOICE, offsetof(job_options, isa), ISA_WORDS,
@@ -144,7 +144,9 @@ int reco_job_open(reco_job *job, const command_spec *command, const job_options 
         return command_failure(command, &error);
     const char *csv = event_source_first_csv(job->pipeline.source);
     if (csv && (isnan(options->conditions.torus) || isnan(options->conditions.solenoid)))
-        return usage_error(command, "%s: CSV holds no field scales; give both, such as --torus -1 --solenoid -1", csv);
+        return usage_error(
+            command, "%s is read as CSV, which holds no field scales; give both, such as --torus -1 --solenoid -1",
+            csv);
     job->conditions = conditions_create(command, &options->conditions, &error);
     job->cache = job->conditions ? context_cache_create(job->conditions, &job->settings, &error) : NULL;
     if (!job->cache)

@@ -145,7 +145,8 @@ static uint8_t *pack_column(chunk_packer *packer, column_type type, const uint8_
 {
     enum { ZLIB_HEADER = 0x0178 };
     const size_t size = column_type_size(type) * chunk_rows;
-    bit_stream stream = {.next = out};
+    bit_stream stream = {0};
+    stream.next = out;
     put_bits(&stream, ZLIB_HEADER, 16);
     size_t done = 0;
     for (; type == COLUMN_FLOAT && done < size && is_noise(planes + done, n_rows); done += chunk_rows)

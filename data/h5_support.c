@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { METADATA_CACHE_BYTES = 1 << 20, MAX_ATTRIBUTE_TEXTS = 1 << 24 };
+/* The cache counts bytes on disk, and a node of a chunk index takes eight times that in memory. */
+enum { METADATA_CACHE_BYTES = 1 << 17, MAX_ATTRIBUTE_TEXTS = 1 << 24 };
 
 void h5_quiet(void)
 {

@@ -1,5 +1,6 @@
 #include "reco/pipeline.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -172,6 +173,7 @@ static void *work(void *argument)
 static void run_threads(pipeline *shared, pipeline_thread *threads)
 {
     const int wanted = shared->job->threads;
+    assert(wanted >= 1);
     for (int i = 0; i < wanted; i++) {
         threads[i].shared = shared;
         threads[i].worker.job = shared->job;

@@ -144,11 +144,13 @@ class Interruptions(OutputTest):
         self.assertEqual((process.returncode, out.read_text()), (-signal.SIGKILL, "older"))
 
     def test_a_full_disk_leaves_the_older_output(self):
+        # ThreadSanitizer would write a file of its own there, and meet the limit before main().
+        no_scratch = {"TMPDIR": str(self.folder / "absent")}
         for name, inputs in (("out.h5", [self.sample] * 2), ("out.hipo", [self.sample])):
             out = self.reconstruct(name, *inputs, "--detail")
             older = out.read_bytes()
             for room in (0, 3000, len(older) // 2, len(older) - 1000):
-                self.reconstruct(name, *inputs, "--detail", "--force", "-j", 2, expect=1,
+                self.reconstruct(name, *inputs, "--detail", "--force", "-j", 2, expect=1, env=no_scratch,
                                  preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
                 self.assertRegex(self.said, f"^dcreco run: {out}: cannot be .*File too large\n$")
                 self.assertEqual(out.read_bytes(), older)
