@@ -7,6 +7,7 @@ ALIGNMENT = "/geometry/dc/alignment"
 FEEDTHROUGHS = "/geometry/dc/feedthroughs"
 BOW = "/geometry/dc/endplatesbow"
 REGION = "/geometry/dc/region"
+MINISTAGGER = "/geometry/dc/ministagger"
 BEAM = "/geometry/beam/position"
 SOLENOID = "/geometry/shifts/solenoid"
 T0 = "/calibration/dc/time_corrections/T0Corrections"
@@ -26,6 +27,7 @@ COLUMNS = {
     FEEDTHROUGHS: "sector superlayer extension length rmin rmax",
     BOW: "sector region order coefficient",
     REGION: "region dist2tgt midgap thopen xdist",
+    MINISTAGGER: "ministagger",
     BEAM: "sector layer component x_offset y_offset",
     SOLENOID: "sector layer component x y z",
     T0: "Sector Superlayer Slot Cable T0Correction T0Error",
