@@ -103,19 +103,13 @@ static bool find_banks(const hipo_decoder *decoder, hipo_event event, hipo_bank 
     return sound;
 }
 
-/* False, with the scales left at 0, where they are not numbers. */
-static bool decode_config(const hipo_decoder *decoder, hipo_bank config, dc_event *event)
+static void decode_config(const hipo_decoder *decoder, hipo_bank config, dc_event *event)
 {
     event->run = (int32_t)hipo_get_integer(config, decoder->run, 0);
     event->event = (int32_t)hipo_get_integer(config, decoder->event, 0);
     event->timestamp = hipo_get_integer(config, decoder->timestamp, 0);
-    const float torus = (float)hipo_get_real(config, decoder->torus, 0);
-    const float solenoid = (float)hipo_get_real(config, decoder->solenoid, 0);
-    if (!isfinite(torus) || !isfinite(solenoid))
-        return false;
-    event->torus = torus;
-    event->solenoid = solenoid;
-    return true;
+    event->torus = (float)hipo_get_real(config, decoder->torus, 0);
+    event->solenoid = (float)hipo_get_real(config, decoder->solenoid, 0);
 }
 
 static void decode_extras(const hipo_decoder *decoder, const hipo_bank found[N_BANKS], dc_event *event)
@@ -187,7 +181,8 @@ bool hipo_decode(const hipo_decoder *decoder, hipo_event event, event_batch *bat
         return false;
     hipo_bank found[N_BANKS] = {0};
     const bool has_banks = find_banks(decoder, event, found);
-    if (!decode_config(decoder, found[CONFIG], decoded) || !has_banks || !hipo_event_is_sound(event))
+    decode_config(decoder, found[CONFIG], decoded);
+    if (!has_banks || !hipo_event_is_sound(event))
         decoded->status = EVENT_DAMAGED;
     else if (decoded->run == 0)
         decoded->status = EVENT_NOT_PHYSICS;

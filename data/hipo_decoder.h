@@ -14,5 +14,6 @@ void hipo_decoder_destroy(hipo_decoder *decoder); /* NULL is allowed */
 
 /* Appends exactly one event to the batch. Its status may have EVENT_HITS_SKIPPED or, with no hits, EVENT_NOT_PHYSICS or
  * EVENT_DAMAGED; the last is a loss that the caller must report. False where memory runs out or the event has more
- * than MAX_EVENT_ROWS rows; the message does not name the file. */
+ * than MAX_EVENT_ROWS rows; the message does not name the file. The field scales are as stored, even NaN, since the
+ * user may override them. */
 bool hipo_decode(const hipo_decoder *decoder, hipo_event event, event_batch *batch, dc_error *error);

@@ -29,10 +29,16 @@ typedef struct {
     run_tally runs[MAX_LISTED];
 } event_tally;
 
+static bool same_scale(float a, float b)
+{
+    return a == b || (isnan(a) && isnan(b));
+}
+
 static void count_in_run(event_tally *tally, const dc_event *event)
 {
     run_tally *run = tally->runs, *end = run + tally->n_runs;
-    while (run < end && (run->run != event->run || run->torus != event->torus || run->solenoid != event->solenoid))
+    while (run < end && (run->run != event->run || !same_scale(run->torus, event->torus) ||
+                         !same_scale(run->solenoid, event->solenoid)))
         run++;
     if (run == tally->runs + MAX_LISTED) {
         tally->n_unlisted++;

@@ -121,8 +121,8 @@ static void unusual_events_are_flagged(void **state)
     assert_true(read_file(write_file(USUAL_TDC, 0, 11, -1), &batch) == 0 && batch.n_events == 0);
     assert_true(read_file(write_file(USUAL_TDC, 1, 0, -1), &batch) == 0 && batch.n_hits == 0);
     assert_int_equal(batch.events[0].status, EVENT_NOT_PHYSICS);
-    assert_true(read_file(write_file(USUAL_TDC, 1, 11, NAN), &batch) == 0 && batch.n_hits == 0);
-    assert_int_equal(batch.events[0].status, EVENT_DAMAGED);
+    assert_true(read_file(write_file(USUAL_TDC, 1, 11, NAN), &batch) == 0 && batch.n_hits == 10);
+    assert_true(isnan(batch.events[0].torus));
     event_batch_free(&batch);
 }
 

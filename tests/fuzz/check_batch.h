@@ -10,7 +10,7 @@ static inline void check_batch(const event_batch *batch)
 {
     for (size_t i = 0; i < batch->n_events; i++) {
         const dc_event *event = &batch->events[i];
-        REQUIRE(isfinite(event->torus) && isfinite(event->solenoid) && isfinite(event->start_time));
+        REQUIRE(isfinite(event->start_time));
         REQUIRE(isfinite(event->raster_x) && isfinite(event->raster_y));
         for (const dc_hit *hit = event->hits; hit < event->hits + event->n_hits; hit++) {
             REQUIRE(hit->sector < N_SECTORS && hit->layer < N_LAYERS && hit->wire < N_WIRES);
