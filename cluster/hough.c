@@ -3,9 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-/* 56 degrees from the layers' normal: the most that 64 patterns hold. */
-static const float steepest = 1.29F;
-
 static hough_pattern *pattern_of_line(hough_table *table, float at_anchor, float slope)
 {
     hough_pattern line = {0};
@@ -28,7 +25,7 @@ static void sample_lines(hough_table *table)
     const float to_middle = (SUPERLAYER_LAYERS - 1) / 2.0F - ANCHOR_LAYER;
     for (int s = 0; s < SLOPES; s++)
         for (int p = 0; p < POSITIONS; p++) {
-            const float slope = steepest * ((float)(2 * s + 1) / SLOPES - 1);
+            const float slope = STEEPEST_PATTERN * ((float)(2 * s + 1) / SLOPES - 1);
             const float at_anchor = ((float)p + 0.5F) / POSITIONS, position = at_anchor + slope * to_middle;
             hough_pattern *pattern = pattern_of_line(table, at_anchor, slope);
             if (!pattern)
@@ -44,7 +41,7 @@ static void sample_lines(hough_table *table)
         pattern->slope /= pattern->area;
         pattern->position_var = pattern->position_var / pattern->area - pattern->position * pattern->position;
         pattern->slope_var = fmaxf(pattern->slope_var / pattern->area - pattern->slope * pattern->slope, 0);
-        pattern->area *= 2 * steepest / (POSITIONS * SLOPES);
+        pattern->area *= 2 * STEEPEST_PATTERN / (POSITIONS * SLOPES);
     }
 }
 

@@ -11,6 +11,9 @@ enum {
     WINDOW_BELOW = 3,
 };
 
+/* 56 degrees from the layers' normal: the most that 64 patterns hold. */
+#define STEEPEST_PATTERN 1.29F
+
 typedef struct {
     int8_t offsets[SUPERLAYER_LAYERS]; /* of its wires from the anchor */
     float area;                        /* in (position, slope): how likely a line is to have this pattern */

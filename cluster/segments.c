@@ -105,7 +105,12 @@ static segment fit_cluster(const search *in, const clump *of, const cluster *gro
     const float per_area = 1 / group->area, to_slope = plane->pitch / plane->layer_gap;
     const float position = group->position * per_area, slope = group->slope * per_area;
     /* A background hit in place of a lost one misleads; these floors allow for it. */
-    const float position_floor = 0.08F * 0.08F, slope_floor = 0.03F * 0.03F;
+    float position_floor = 0.04F * 0.04F, slope_floor = 0.03F * 0.03F;
+    if (fabsf(slope) > 0.85F * STEEPEST_PATTERN) {
+        /* A steeper track lights enough cells to match the steepest patterns, so its slope is only a bound. */
+        position_floor = 0.4F * 0.4F;
+        slope_floor = 0.3F * 0.3F;
+    }
     segment line = {
         .u = plane->u0 + plane->pitch * ((float)of->first_anchor + position),
         .slope = slope * to_slope,

@@ -30,6 +30,8 @@ enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
         real states[N_SUPERLAYERS][N_STATE];                                                                           \
         SITE_OF(real) sites[N_SUPERLAYERS];                                                                            \
         real start_time, start_time_err;                                                                               \
+        real time_shifts[N_SUPERLAYERS]; /* what each superlayer's hits are late by, if miscalibrated */               \
+        real time_shift_vars[N_SUPERLAYERS];                                                                           \
         real mass;         /* for flight time and energy loss */                                                       \
         real proton_share; /* the chance that it is a proton, for scattering */                                        \
     }
@@ -51,7 +53,6 @@ enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
         real score;                      /* the log likelihood ratio of a segment to background */                     \
         real time_slope, time_curvature; /* of that log likelihood, as the hits are taken to start later */            \
         real path, b_field;                                                                                            \
-        real doubt; /* the chance that other sides, or no segment at all, are right */                                 \
     }
 
 typedef ESTIMATE_OF(float) track_estimate;
@@ -71,6 +72,7 @@ typedef struct {
     float prior_time, prior_weight; /* what else is known of the start time; a weight of 0 for nothing */
 
     site_report reports[N_SUPERLAYERS];
+    float shift_cost;                        /* the log likelihood that the time shifts cost */
     float proton_evidence;                   /* the log likelihood ratio of a proton's scattering to a pion's */
     uint16_t hits[N_SUPERLAYERS][SITE_HITS]; /* indices in the map, in the order of `weights` */
     uint8_t n_offered[N_SUPERLAYERS];        /* how many of those are set */

@@ -24,27 +24,55 @@ typedef struct {
     site_hits hits[N_SUPERLAYERS];
     lane_report reports[N_SUPERLAYERS];
     vfloat prior_time, prior_weight;
+    vfloat shift_cost;
 } drift_bundle;
 
-/* One Newton step in the start time. The sites move with it, so that the filter need not wait for the next pass. */
-static void improve_start_time(drift_bundle *all, const vfloat u_by_time[N_SUPERLAYERS])
+/* The variance of the superlayers' T0 errors, from how much more their times disagree than chance explains. It is 0
+ * for nearly every track of a calibrated detector. */
+static vfloat miscalibration(const drift_bundle *all)
+{
+    vfloat slope = splat(0), curvature = splat(1e-6F), chi2 = splat(0);
+    for (int k = 0; k < N_SUPERLAYERS; k++) {
+        const lane_report *report = &all->reports[k];
+        slope += report->time_slope;
+        curvature += report->time_curvature;
+        chi2 += report->time_slope * report->time_slope / (report->time_curvature + 1e-3F);
+    }
+    const vfloat excess = chi2 - slope * slope / curvature - all->tracks.model->cuts.miscalibrated_chi2;
+    return clamp(2 * excess / curvature, 0, 30 * 30);
+}
+
+/* One Newton step in the start time and the superlayers' shifts. The sites move with it, so that the filter need not
+ * wait for the next pass. The reports are left as of the new start time, without shifts. */
+static void improve_times(drift_bundle *all, const vfloat u_by_time[N_SUPERLAYERS])
 {
     lane_estimate *estimate = &all->tracks.estimate;
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        all->reports[k].time_slope += all->reports[k].time_curvature * estimate->time_shifts[k];
+    const vfloat shift_var = miscalibration(all);
+
     const float guess_error = all->tracks.model->cuts.guess_error;
-    vfloat slope = all->prior_weight * (all->prior_time - estimate->start_time);
+    vfloat slope = all->prior_weight * (all->prior_time - estimate->start_time), trust[N_SUPERLAYERS];
     vfloat curvature = all->prior_weight + 0.25F / (guess_error * guess_error);
     for (int k = 0; k < N_SUPERLAYERS; k++) {
-        slope += all->reports[k].time_slope;
-        curvature += all->reports[k].time_curvature;
+        trust[k] = 1 / (1 + all->reports[k].time_curvature * shift_var);
+        slope += trust[k] * all->reports[k].time_slope;
+        curvature += trust[k] * all->reports[k].time_curvature;
     }
     const vfloat step = slope / curvature;
     estimate->start_time += step;
     /* A long step has not arrived: keep the hits blurred until the steps are short. */
     estimate->start_time_err = vsqrt(1 / curvature + 0.1F * step * step);
-    all->tracks.outcome.time_moved = vabs(step);
+
+    all->tracks.outcome.time_moved = all->shift_cost = splat(0);
     for (int k = 0; k < N_SUPERLAYERS; k++) {
-        estimate->sites[k].u += u_by_time[k] * step;
-        all->reports[k].time_slope -= all->reports[k].time_curvature * step;
+        const vfloat pull = all->reports[k].time_slope -= all->reports[k].time_curvature * step;
+        const vfloat shift = shift_var * trust[k] * pull, moved = step + shift - estimate->time_shifts[k];
+        estimate->time_shifts[k] = shift;
+        estimate->time_shift_vars[k] = shift_var * trust[k];
+        estimate->sites[k].u += u_by_time[k] * moved;
+        all->shift_cost += 0.5F * (shift * trust[k] * pull - rough_log(trust[k]));
+        all->tracks.outcome.time_moved = vmax(all->tracks.outcome.time_moved, vabs(step + trust[k] * (moved - step)));
     }
 }
 
@@ -57,14 +85,16 @@ static void anneal(drift_bundle *all)
     filter_start(tracks, &filter, tracks->estimate.proton_share);
     vfloat u_by_time[N_SUPERLAYERS];
     for (int k = 0; k < N_SUPERLAYERS; k++) {
-        measure_distances(&all->hits[k], tracks->estimate.start_time);
+        const lane_estimate *estimate = &tracks->estimate;
+        const vfloat time_err =
+            vsqrt(estimate->start_time_err * estimate->start_time_err + estimate->time_shift_vars[k]);
+        measure_distances(&all->hits[k], estimate->start_time + estimate->time_shifts[k]);
         filter_note(tracks, &filter, k);
         const line_prediction expected = predict_line(tracks, k);
-        u_by_time[k] =
-            resolve_site(tracks, k, &all->hits[k], &expected, tracks->estimate.start_time_err, &all->reports[k]);
+        u_by_time[k] = resolve_site(tracks, k, &all->hits[k], &expected, time_err, &all->reports[k]);
         filter_advance(tracks, &filter, k);
     }
-    improve_start_time(all, u_by_time);
+    improve_times(all, u_by_time);
 }
 
 /* The log likelihood of the sites, were the particle to scatter as a pion (0) or as a proton (1). */
@@ -96,6 +126,7 @@ static int fit_drift(const fit_model *model, drift_fit *const *list, int count, 
         tracks->estimate.start_time = guess_start_time(all.hits);
         tracks->estimate.start_time_err = splat(model->cuts.guess_error);
     }
+    all.shift_cost = splat(0);
     for (int pass = 0; pass < model->cuts.annealing_passes; pass++)
         anneal(&all);
 
@@ -105,6 +136,7 @@ static int fit_drift(const fit_model *model, drift_fit *const *list, int count, 
     }
     smooth_sites(tracks);
     bundle_store(tracks, fits);
+    store_lanes((char *const *)drifts, offsetof(drift_fit, shift_cost), &all.shift_cost, 1);
     store_lanes((char *const *)drifts, offsetof(drift_fit, reports), (const vfloat *)all.reports,
                 N_SUPERLAYERS * sizeof(site_report) / sizeof(float));
     return lookups;

@@ -240,9 +240,9 @@ vfloat resolve_site(bundle *tracks, int k, const site_hits *hits, const line_pre
     report->chi2 = only_if(counted, vmax(e->chi2 - gained, splat(0)));
     report->score = pick(counted, e->value + 0.5F * gained - holes, splat(-cuts->missing_superlayer));
     report->time_slope = present * (e->time_gradient - dot(e->time_mixed, move));
-    report->time_curvature = present * (e->time_curvature - dot(e->time_mixed, times(best.cov, e->time_mixed)));
+    report->time_curvature =
+        present * vmax(e->time_curvature - dot(e->time_mixed, times(best.cov, e->time_mixed)), splat(0));
     report->path = at->path;
     report->b_field = at->b_field;
-    report->doubt = vmax(only_if(vabs(to_rival) > 0.05F, rival), 1 - present);
     return by_time * per_cosine;
 }

@@ -11,7 +11,7 @@ typedef struct {
     float max_step;
     float early_hits, late_hits;
     float missing_hit, missing_superlayer;
-    float guess_error;
+    float guess_error, miscalibrated_chi2;
     float straight_momentum;
     int annealing_passes;
 } fit_cuts;

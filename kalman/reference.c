@@ -217,13 +217,19 @@ double reference_fit(const reference_particle *particle, const wire_measurement 
     return chi2;
 }
 
+/* The q/p that a particle had before it crossed some g/cm2, by the midpoint rule. */
+static double before_loss(const reference_particle *particle, double qp, double grams)
+{
+    return qp - energy_loss(particle, qp - energy_loss(particle, qp, grams / 2), grams);
+}
+
 static void cross_foil(const reference_particle *particle, reference_track *track, double radiation_lengths,
                        double grams, double dz)
 {
     const double nudge = 1e-6, qp = track->state[QP];
     double f[N_STATE][N_STATE] = {{1}, {0, 1}, {0, 0, 1}, {0, 0, 0, 1}};
-    track->state[QP] -= energy_loss(particle, qp, grams);
-    f[QP][QP] = (qp + nudge - energy_loss(particle, qp + nudge, grams) - track->state[QP]) / nudge;
+    track->state[QP] = before_loss(particle, qp, grams);
+    f[QP][QP] = (before_loss(particle, qp + nudge, grams) - track->state[QP]) / nudge;
     transform_covariance(track->cov, f);
     scatter(particle, track, radiation_lengths, dz);
 }

@@ -32,8 +32,9 @@ void stepper_lose_energy(stepper *tracks, vfloat grams)
     const vfloat slowness = tracks->mass * tracks->mass * qp * qp; /* 1/beta^2 - 1 */
     const vfloat per_beta = vsqrt(1 + slowness);
     const vfloat loss = (float)STOPPING_POWER * grams * vabs(qp) * per_beta;
-    tracks->state[QP] += qp * clamp(loss * (1 + slowness), -0.2F, 0.2F);
-    tracks->f.qp *= 1 + clamp(loss * (2 + 5 * slowness), -0.8F, 0.8F);
+    const vfloat growth = clamp(loss * (2 + 5 * slowness), -0.8F, 0.8F); /* the derivative of the change by q/p */
+    tracks->state[QP] += qp * clamp(loss * (1 + slowness), -0.2F, 0.2F) * (1 + 0.5F * growth);
+    tracks->f.qp *= 1 + growth * (1 + 0.5F * growth);
 }
 
 /* d(tx, ty)/dz at unit q/p. Returns ds/dz. */

@@ -27,8 +27,9 @@ typedef struct {
 struct timed_track {
     drift_fit drift;
     candidate *origin;
-    float score; /* the log likelihood ratio of track to background */
-    float chi2;  /* of its hits and its scattering */
+    float score;    /* the log likelihood ratio of track to background */
+    float chi2;     /* of its hits and its scattering */
+    float pointing; /* the pointing_penalty() in the score */
     int n_hits, n_superlayers;
     uint32_t status; /* TRACK_ bits */
     int16_t id;      /* 0 unless it is written as a track */

@@ -47,7 +47,8 @@ typedef struct {
     const superlayer_plane *planes;
     const sector_clusters *sector;
     combination best[MAX_SECTOR_CANDIDATES];
-    int count;
+    int count, n_complete; /* the complete ones, of six segments, are found first */
+    int lone_region;       /* that is being tried with one segment */
     int seeds_left;
     bool busy;
 } search;
@@ -64,12 +65,15 @@ static float segment_credit(const sector_clusters *sector, const int8_t segments
     return credit;
 }
 
-static bool is_part_of_known(const search *in, const int8_t segments[N_SUPERLAYERS])
+/* Whether five segments need no fit of their own: their two crosses are in a convincing six, or all five are in any.
+ * The time-based fit drops a wrong segment by itself. */
+static bool is_part_of_known(const search *in, const int8_t segments[N_SUPERLAYERS], int lone_region)
 {
-    for (const combination *known = in->best; known < in->best + in->count; known++) {
+    for (const combination *known = in->best; known < in->best + in->n_complete; known++) {
+        const bool convincing = known->seed.chi2 < in->all->cuts->candidate_chi2 / 3;
         int same = 0;
         for (int k = 0; k < N_SUPERLAYERS; k++)
-            same += segments[k] < 0 || segments[k] == known->segments[k];
+            same += segments[k] < 0 || segments[k] == known->segments[k] || (convincing && k / 2 == lone_region);
         if (same == N_SUPERLAYERS)
             return true;
     }
@@ -86,8 +90,7 @@ static void try_points(search *in, const cross *const points[N_REGIONS])
     combination next;
     for (int k = 0; k < N_SUPERLAYERS; k++)
         next.segments[k] = points[k / 2]->segments[k % 2];
-    /* The time-based fit drops a wrong segment by itself, so five of a known six need no fit of their own. */
-    if (is_part_of_known(in, next.segments) ||
+    if (is_part_of_known(in, next.segments, in->lone_region) ||
         !seed_track(&next.seed, &in->all->context->bends, in->planes, in->sector, points, cuts->candidate_chi2) ||
         fabsf(next.seed.miss) > cuts->max_miss)
         return;
@@ -138,6 +141,7 @@ static void combine_with_lone_segments(search *in, int region)
     int counts[N_REGIONS];
     memcpy(lists, sector->crosses, sizeof lists);
     memcpy(counts, sector->n_crosses, sizeof counts);
+    in->lone_region = region;
     lists[region] = lone;
     counts[region] = 0;
     for (int k = 2 * region; k < 2 * region + 2; k++)
@@ -153,7 +157,7 @@ static void find_sector_candidates(batch *all, event_work *event, int s)
     in.all = all;
     in.planes = all->context->wires.superlayers[s];
     in.sector = sector;
-    in.count = 0;
+    in.count = in.n_complete = in.lone_region = 0;
     in.seeds_left = MAX_SEEDS;
     in.busy = false;
     int regions = 0, superlayers = 0;
@@ -170,6 +174,7 @@ static void find_sector_candidates(batch *all, event_work *event, int s)
         return;
 
     combine(&in, sector->crosses, sector->n_crosses);
+    in.n_complete = in.count;
     for (int region = 0; region < N_REGIONS; region++)
         combine_with_lone_segments(&in, region);
 

@@ -5,10 +5,16 @@
 
 float pointing_penalty(const reco_context *context, const track_fit *fit)
 {
-    /* The solenoid leaves a track from the beam line pointing back at it, if not quite at its vertex. */
-    const float *state = fit->estimate.states[0], z = context->model.legs[0].z, slow = 3 * fabsf(state[QP]);
-    const float x = (state[X] - state[TX] * z) / (5 + slow), y = (state[Y] - state[TY] * z) / (5 + slow);
-    return 2 * logf(1 + x * x + y * y);
+    /* Angular momentum about the beam is the same before and after the solenoid, so a track from the beam line still
+     * points back at it, if not quite at its vertex. */
+    const float *state = fit->estimate.states[0], *cov = fit->outcome.cov, z = context->model.legs[0].z;
+    const float x = state[X] - state[TX] * z, y = state[Y] - state[TY] * z, qp = fabsf(state[QP]);
+    const float outwards = (float)COS_TILT * state[TX] + (float)SIN_TILT;
+    const float across = y * outwards - (float)COS_TILT * x * state[TY], spread = 0.7F + 0.5F * qp;
+    const float y_var = cov[packed(Y, Y)] + z * (z * cov[packed(TY, TY)] - 2 * cov[packed(TY, Y)]);
+    const float across_var = (outwards * outwards + state[TY] * state[TY] + 1e-6F) * (spread * spread + fabsf(y_var));
+    const float along = x / (5 + 3 * qp);
+    return 3 * logf(1 + (across * across / across_var + along * along) / 3);
 }
 
 /* The next iteration would move it by less than a tenth of this one, which is far less than its errors. */

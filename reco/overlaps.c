@@ -24,27 +24,36 @@ static int hits_taken(const timed_track *track, timed_track *const *better, int 
     return count;
 }
 
+/* What a track's score would be without the hits that better tracks have. */
+static float own_score(const timed_track *track, int taken)
+{
+    return track->score * (1 - (float)taken / (float)track->n_hits);
+}
+
 void remove_overlaps(const batch *all, event_work *event)
 {
-    /* By insertion, so that of two equal scores the one with the better hit-based fit stays first. */
     timed_track **tracks = event->tracks;
-    for (int i = 1; i < event->n_tracks; i++) {
-        timed_track *next = tracks[i];
-        int place = i;
-        for (; place > 0 && tracks[place - 1]->score < next->score; place--)
-            tracks[place] = tracks[place - 1];
-        tracks[place] = next;
-    }
-    int kept = 0;
-    for (int i = 0; i < event->n_tracks; i++) {
-        timed_track *track = tracks[i];
-        const int taken = hits_taken(track, tracks, kept);
-        if ((float)taken > all->cuts->max_shared * (float)track->n_hits) {
-            track->origin->fate = FATE_OVERLAP;
-            continue;
+    int taken[MAX_EVENT_FITS] = {0}, count = event->n_tracks;
+    for (int kept = 0; kept < count; kept++) {
+        /* Of two equal scores, the one that was fitted first wins: its hit-based fit was the better. */
+        int best = kept;
+        for (int i = kept + 1; i < count; i++)
+            best = own_score(tracks[i], taken[i]) > own_score(tracks[best], taken[best]) ? i : best;
+        timed_track *winner = tracks[best];
+        winner->status |= taken[best] ? TRACK_SHARED_HITS : 0;
+        for (int i = best; i > kept; i--)
+            tracks[i] = tracks[i - 1];
+        tracks[kept] = winner;
+
+        int left = kept + 1;
+        for (int i = kept + 1; i < count; i++) {
+            taken[left] = hits_taken(tracks[i], tracks, kept + 1);
+            if ((float)taken[left] > all->cuts->max_shared * (float)tracks[i]->n_hits)
+                tracks[i]->origin->fate = FATE_OVERLAP;
+            else
+                tracks[left++] = tracks[i];
         }
-        track->status |= taken ? TRACK_SHARED_HITS : 0;
-        tracks[kept++] = track;
+        count = left;
     }
-    event->n_tracks = kept;
+    event->n_tracks = count;
 }

@@ -15,9 +15,12 @@ static int list_hits(const reco_context *context, const timed_track *track, wire
                 continue;
             const track_hit hit = measure_track_hit(context, track, k, slot);
             const dc_hit *raw = &track->origin->event->input->hits[hit.source];
-            hits[count++] = (wire_measurement){&context->dc->wires[raw->sector][raw->layer][raw->wire],
-                                               hit.doca < 0 ? -hit.distance : hit.distance,
-                                               hit.resolution * hit.resolution / hit.weight};
+            const double time = hit.time - track->drift.fit.estimate.time_shifts[k];
+            const double distance =
+                drift_distance(&context->dc->cells[raw->sector][k], time, hit.alpha, hit.b_field, hit.beta);
+            hits[count++] =
+                (wire_measurement){&context->dc->wires[raw->sector][raw->layer][raw->wire],
+                                   hit.doca < 0 ? -distance : distance, hit.resolution * hit.resolution / hit.weight};
         }
     return count;
 }

@@ -1,7 +1,6 @@
 /* An event's rows in the tables that are always written. */
 #include <math.h>
 
-#include "geometry/material.h"
 #include "reco/detail.h"
 #include "reco/vertex.h"
 
@@ -15,8 +14,7 @@ static void describe_track(const batch *all, const event_work *event, track_row 
     row->event = event->input->event;
     row->sector = (int8_t)(vertex->fit->sector + 1);
     describe_in_lab(row, vertex, has_momentum);
-    const bool is_proton = vertex->fit->estimate.mass > (float)(PION_MASS + PROTON_MASS) / 2;
-    row->pid = (int16_t)(row->q < 0 ? -PDG_PION : is_proton ? PDG_PROTON : PDG_PION);
+    row->pid = (int16_t)(row->q < 0 ? -PDG_PION : is_proton(&vertex->fit->estimate) ? PDG_PROTON : PDG_PION);
     row->status |= has_momentum ? 0 : TRACK_NO_MOMENTUM;
 }
 
@@ -35,13 +33,15 @@ static void write_track(const batch *all, const event_work *event, int index, tr
     row->ndf = (int16_t)(track->n_hits - fitted_parameters(all));
     row->status = track->status | (track->n_superlayers < N_SUPERLAYERS ? TRACK_FIVE_SUPERLAYERS : 0);
 
-    vertex_fit constrained = event->vertices[index];
+    vertex_fit free_vertex = event->vertices[index];
+    allow_for_other_mass(&free_vertex);
+    vertex_fit constrained = free_vertex;
     const float cost = constrain_to_beam(&constrained, all->cuts->beam_size);
     row->status |= cost > all->cuts->off_beam_chi2 ? TRACK_OFF_BEAM : 0;
     *beam_row = *row;
     beam_row->chi2 += cost;
     beam_row->ndf++;
-    describe_track(all, event, row, &event->vertices[index]);
+    describe_track(all, event, row, &free_vertex);
     describe_track(all, event, beam_row, &constrained);
 }
 

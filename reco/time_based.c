@@ -24,7 +24,8 @@ static void add_up_reports(const batch *all, timed_track *track)
     const track_fit *fit = &track->drift.fit;
     float n_hits = 0;
     track->chi2 = fit->outcome.chi2;
-    track->score = -fit->outcome.chi2 / 2 - pointing_penalty(all->context, fit);
+    track->pointing = pointing_penalty(all->context, fit);
+    track->score = -fit->outcome.chi2 / 2 - track->pointing - track->drift.shift_cost;
     track->n_superlayers = 0;
     for (int k = 0; k < N_SUPERLAYERS; k++) {
         const site_report *report = &track->drift.reports[k];
@@ -97,7 +98,7 @@ bool is_good_track(const batch *all, const timed_track *track)
 static bool is_convincing(const batch *all, const timed_track *track)
 {
     return track->n_superlayers == N_SUPERLAYERS && track->score >= all->cuts->convincing_score &&
-           track->drift.fit.outcome.chi2 <= all->cuts->convincing_chi2;
+           track->drift.fit.outcome.chi2 + 2 * track->pointing <= all->cuts->convincing_chi2;
 }
 
 bool track_has_segment(const reco_context *context, const timed_track *track, int k, const segment *line)

@@ -140,6 +140,20 @@ void describe_in_lab(track_row *row, const vertex_fit *vertex, bool has_momentum
     row->p_err = has_momentum ? (float)(p * p * sqrt(fmax(at->cov[packed(QP, QP)], 0))) : 0;
 }
 
+/* The momentum at the vertex depends on the mass through the energy lost on the way to the torus. Where the mass is in
+ * doubt, so is that much of q/p. An error describes the core of a distribution, so a small doubt, which only makes a
+ * tail, counts by its square. */
+void allow_for_other_mass(vertex_fit *vertex)
+{
+    const track_estimate *estimate = &vertex->fit->estimate;
+    const double grams = TARGET_GRAMS + MIRROR_GRAMS + 380 * AIR_DENSITY, qp = vertex->approach.state[QP];
+    const double pion = sqrt(1 + PION_MASS * PION_MASS * qp * qp),
+                 proton = sqrt(1 + PROTON_MASS * PROTON_MASS * qp * qp);
+    const double gap = qp * qp * STOPPING_POWER * grams * (proton * proton * proton - pion * pion * pion);
+    const double doubt = is_proton(estimate) ? 1 - estimate->proton_share : estimate->proton_share;
+    vertex->approach.cov[packed(QP, QP)] += (float)(2 * doubt * doubt * gap * gap);
+}
+
 static void start_vertex(const batch *all, event_work *event, vertex_fit *vertex, const track_fit *fit)
 {
     const detector *dc = all->context->dc;

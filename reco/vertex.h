@@ -10,5 +10,13 @@
  * `has_momentum`, the momentum is a unit vector and q is 0. */
 void describe_in_lab(track_row *row, const vertex_fit *vertex, bool has_momentum);
 
+/* Widens the error of the momentum by what the other mass hypothesis would change. */
+void allow_for_other_mass(vertex_fit *vertex);
+
+static inline bool is_proton(const track_estimate *estimate)
+{
+    return estimate->proton_share > 0.5F;
+}
+
 /* Makes the track cross the beam line, whose standard deviation is `beam_size`. Returns the chi2 that this costs. */
 float constrain_to_beam(vertex_fit *vertex, float beam_size);
