@@ -85,6 +85,7 @@ class Show(CliTest):
         dcreco("simulate", "-o", straight, "-n", 1, "--particle", "e-", "--phi", 0, "--torus", 0, "--solenoid", 0)
         root, texts = self.show(straight)
         self.assertEqual(of_class(root.find(SVG + "svg"), "field"), [])
+        self.assertEqual(len(of_class(root.find(SVG + "svg"), "track")), 1)
         self.assertIn("none", texts)
 
     def test_an_event_without_hits_and_damage_before_it(self):
