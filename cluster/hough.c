@@ -12,7 +12,8 @@ static hough_pattern *pattern_of_line(hough_table *table, float at_anchor, float
     for (int i = table->count - 1; i >= 0; i--)
         if (!memcmp(table->patterns[i].offsets, line.offsets, sizeof line.offsets))
             return &table->patterns[i];
-    if (table->count == MAX_PATTERNS)
+    const int last = line.offsets[SUPERLAYER_LAYERS - 1] + WINDOW_BELOW; /* the farthest from the anchor */
+    if (table->count == MAX_PATTERNS || last < 0 || last >= WINDOW_WIRES)
         return NULL;
     table->patterns[table->count] = line;
     return &table->patterns[table->count++];

@@ -38,6 +38,7 @@ void find_event_segments(batch *all, event_work *event)
 typedef struct {
     track_seed seed;
     int8_t segments[N_SUPERLAYERS];
+    uint64_t word; /* the same, as_word() */
     float rank;
 } combination;
 
@@ -53,7 +54,7 @@ typedef struct {
     bool busy;
 } search;
 
-/* Bounds the work for a sector to about a millisecond. */
+/* Bounds the work for a sector to a few milliseconds. */
 enum { MAX_SEEDS = 20000 };
 
 /* Each layer of a segment makes it some ten times likelier to be a track's. */
@@ -65,18 +66,24 @@ static float segment_credit(const sector_clusters *sector, const int8_t segments
     return credit;
 }
 
+/* A byte for each superlayer, so that combinations compare in one operation. */
+static uint64_t as_word(const int8_t segments[N_SUPERLAYERS])
+{
+    uint64_t word = 0;
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        word |= (uint64_t)(uint8_t)segments[k] << 8 * k;
+    return word;
+}
+
 /* Whether five segments need no fit of their own: their two crosses are in a convincing six, or all five are in any.
  * The time-based fit drops a wrong segment by itself. */
-static bool is_part_of_known(const search *in, const int8_t segments[N_SUPERLAYERS], int lone_region)
+static bool is_part_of_known(const search *in, const combination *five)
 {
-    for (const combination *known = in->best; known < in->best + in->n_complete; known++) {
-        const bool convincing = known->seed.chi2 < in->all->cuts->candidate_chi2 / 3;
-        int same = 0;
-        for (int k = 0; k < N_SUPERLAYERS; k++)
-            same += segments[k] < 0 || segments[k] == known->segments[k] || (convincing && k / 2 == lone_region);
-        if (same == N_SUPERLAYERS)
+    const int missing = 2 * in->lone_region + (five->segments[2 * in->lone_region] >= 0);
+    const uint64_t present = ~(UINT64_C(0xff) << 8 * missing), crosses = ~(UINT64_C(0xffff) << 16 * in->lone_region);
+    for (const combination *known = in->best; known < in->best + in->n_complete; known++)
+        if (!((known->word ^ five->word) & (known->seed.chi2 < in->all->cuts->candidate_chi2 / 3 ? crosses : present)))
             return true;
-    }
     return false;
 }
 
@@ -90,7 +97,8 @@ static void try_points(search *in, const cross *const points[N_REGIONS])
     combination next;
     for (int k = 0; k < N_SUPERLAYERS; k++)
         next.segments[k] = points[k / 2]->segments[k % 2];
-    if (is_part_of_known(in, next.segments, in->lone_region) ||
+    next.word = as_word(next.segments);
+    if (is_part_of_known(in, &next) ||
         !seed_track(&next.seed, &in->all->context->bends, in->planes, in->sector, points, cuts->candidate_chi2) ||
         fabsf(next.seed.miss) > cuts->max_miss)
         return;

@@ -82,16 +82,25 @@ static time_claim agree_near(const track_claims *tracks, int count, int left_out
                       : (time_claim){trial, 0, cost};
 }
 
-static time_claim fit_event_time(const track_claims *tracks, int count)
+/* Tries the time that each track claims under each mass. Sets *error, which includes the chance that the masses, and
+ * with them the time, are otherwise. */
+static time_claim fit_event_time(const track_claims *tracks, int count, float *error)
 {
-    time_claim best = {0, 0, INFINITY};
+    time_claim trials[N_MASSES * MAX_EVENT_FITS], best = {0, 0, INFINITY};
+    int n_trials = 0;
     for (int i = 0; i < count; i++)
         for (int mass = 0; mass < N_MASSES; mass++) {
             if (tracks[i].claims[mass].cost > tracks[i].own_cost)
                 continue;
-            const time_claim trial = agree_near(tracks, count, -1, tracks[i].claims[mass].time);
+            const time_claim trial = trials[n_trials++] = agree_near(tracks, count, -1, tracks[i].claims[mass].time);
             best = trial.cost < best.cost ? trial : best;
         }
+    float doubt_var = 0;
+    for (const time_claim *trial = trials; trial < trials + n_trials; trial++) {
+        const float gap = trial->time - best.time;
+        doubt_var = fmaxf(doubt_var, gap * gap / (1 + expf(fminf(trial->cost - best.cost, 40))));
+    }
+    *error = best.weight > 0 ? sqrtf(1 / best.weight + doubt_var) : 0;
     return best;
 }
 
@@ -139,10 +148,10 @@ void share_start_time(const batch *all, event_work *event)
 
     time_claim common = {.weight = 100}; /* a given time is good to 0.1 ns, as that of the time-of-flight system is */
     const bool given = given_time(&all->context->settings, event, &common.time);
+    event->start_time_err = 0;
     if (!given)
-        common = fit_event_time(tracks, count);
+        common = fit_event_time(tracks, count, &event->start_time_err);
     event->start_time = common.time;
-    event->start_time_err = given || common.weight == 0 ? 0 : 1 / sqrtf(common.weight);
     for (int i = 0; i < count; i++)
         prepare_refit(event->tracks[i], &tracks[i], given ? common : agree_near(tracks, count, i, common.time), !given);
 }
