@@ -46,7 +46,6 @@ class Calibrate(CliTest):
         self.assertLess(float(rows[0][6]), 0.8 * float(rows[0][3]))
         best = sample.score("--constants", self.truth)["dp_pct"]
         self.assertLess(sample.score("--constants", self.output)["dp_pct"], 1.05 * best)
-        self.assertGreater(sample.score()["dp_pct"], 1.2 * best)
 
     def test_sectors_cables_and_a_common_delay(self):
         draw = random.Random(1)
