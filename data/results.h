@@ -25,6 +25,7 @@ enum {
     TRACK_NOT_CONVERGED = 1 << 4,    /* the last iteration still moved it by more than its error */
     TRACK_OFF_BEAM = 1 << 5,         /* it does not come from the beam line, so the beam constraint is unsound */
     TRACK_OUT_OF_TIME = 1 << 6,      /* its hits do not fit the event's start time, so it was fitted with its own */
+    TRACK_NO_VERTEX = 1 << 7,        /* too slow to be followed back through the solenoid: it is given at region 1 */
 };
 
 enum { TRACK_COVARIANCES = 21, STATE_COVARIANCES = 15 };

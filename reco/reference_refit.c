@@ -5,6 +5,7 @@
 #include "geometry/material.h"
 #include "kalman/reference.h"
 #include "reco/track_hits.h"
+#include "reco/vertex.h"
 
 static int list_hits(const reco_context *context, const timed_track *track, wire_measurement *hits)
 {
@@ -49,7 +50,7 @@ static void refit_track(const batch *all, timed_track *track, vertex_fit *vertex
     const double chi2 = reference_fit(&particle, hits, count, measures_momentum(context), &fitted, &iterations);
     all->counts[COUNT_ITERATIONS] += (uint64_t)iterations;
     const beam_approach approach = reference_to_vertex(&particle, &fitted, vertex->beam_x, vertex->beam_y);
-    if (!(chi2 < 1e6 && fabsf(approach.state[X]) + fabsf(approach.state[Y]) + approach.cov[packed(X, X)] < 1e6F)) {
+    if (!(chi2 < 1e6 && is_sound_approach(&approach))) {
         track->status |= TRACK_NOT_CONVERGED;
         return;
     }

@@ -107,7 +107,8 @@ bool track_has_segment(const reco_context *context, const timed_track *track, in
     const superlayer_plane *plane = &context->wires.superlayers[fit->sector][k];
     const float *state = fit->estimate.states[k];
     const float u = state[X] - plane->dx_dy * state[Y] + state[TX] * superlayer_dz(plane, line->u, state[Y]);
-    return track->drift.reports[k].n_hits > 0 && fabsf(u - line->u) < context->finder.cuts.same_position * plane->pitch;
+    const float off = u - line->u, reach = context->finder.cuts.same_position * plane->pitch;
+    return track->drift.reports[k].n_hits > 0 && (fabsf(off) < reach || off * off < 4 * line->u_var);
 }
 
 int unclaimed_segments(const batch *all, const event_work *event, const candidate *rival, bool convincing_only)

@@ -1,8 +1,10 @@
 #include "reco/vertex.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "geometry/material.h"
+#include "geometry/vector.h"
 #include "reco/batch.h"
 
 static const double cos_tilt = COS_TILT, sin_tilt = SIN_TILT;
@@ -15,16 +17,6 @@ typedef struct {
     double from_x, from_y; /* the position, from the beam line */
 } local_track;
 
-static vec3 add_scaled(vec3 a, double scale, vec3 b)
-{
-    return (vec3){a.x + scale * b.x, a.y + scale * b.y, a.z + scale * b.z};
-}
-
-static vec3 scaled(double scale, vec3 a)
-{
-    return (vec3){scale * a.x, scale * a.y, scale * a.z};
-}
-
 static local_track local_track_of(const vertex_fit *vertex)
 {
     const beam_approach *at = &vertex->approach;
@@ -35,10 +27,9 @@ static local_track local_track_of(const vertex_fit *vertex)
     return (local_track){
         .position = position,
         .direction = u,
-        .turn = scaled(CURVATURE_PER_TESLA * at->state[QP],
-                       (vec3){u.y * b.z - u.z * b.y, u.z * b.x - u.x * b.z, u.x * b.y - u.y * b.x}),
-        .by_tx = add_scaled((vec3){c * cos_tilt, 0, -c * sin_tilt}, -tx * c * c, u),
-        .by_ty = add_scaled((vec3){0, c, 0}, -ty * c * c, u),
+        .turn = vec3_scale(vec3_cross(u, b), CURVATURE_PER_TESLA * at->state[QP]),
+        .by_tx = vec3_add_scaled((vec3){c * cos_tilt, 0, -c * sin_tilt}, -tx * c * c, u),
+        .by_ty = vec3_add_scaled((vec3){0, c, 0}, -ty * c * c, u),
         .from_x = position.x - vertex->beam_x,
         .from_y = position.y - vertex->beam_y,
     };
@@ -113,10 +104,8 @@ void describe_in_lab(track_row *row, const vertex_fit *vertex, bool has_momentum
     const double rest =
         fmin(fmax(-(track.from_x * u.x + track.from_y * u.y) * per_rate, -longest_slide), longest_slide);
     const vec3 position =
-        sector_to_lab(add_scaled(add_scaled(track.position, rest, u), rest * rest / 2, track.turn), sector);
-    const vec3 turned = add_scaled(u, rest, track.turn);
-    const double length = sqrt(turned.x * turned.x + turned.y * turned.y + turned.z * turned.z);
-    const vec3 momentum = sector_to_lab(scaled(p / length, turned), sector);
+        sector_to_lab(vec3_add_scaled(vec3_add_scaled(track.position, rest, u), rest * rest / 2, track.turn), sector);
+    const vec3 momentum = sector_to_lab(vec3_scale(vec3_unit(vec3_add_scaled(u, rest, track.turn)), p), sector);
 
     const vec3 moves[QP] = {{cos_tilt, 0, -sin_tilt}, {0, 1, 0}, none, none};
     const vec3 turns[QP] = {none, none, track.by_tx, track.by_ty};
@@ -124,10 +113,10 @@ void describe_in_lab(track_row *row, const vertex_fit *vertex, bool has_momentum
     for (int j = 0; j < QP; j++) {
         const double slide =
             -per_rate * (moves[j].x * u.x + moves[j].y * u.y + track.from_x * turns[j].x + track.from_y * turns[j].y);
-        set_column(derivatives, j, add_scaled(moves[j], slide, u), scaled(p, add_scaled(turns[j], slide, track.turn)),
-                   sector);
+        set_column(derivatives, j, vec3_add_scaled(moves[j], slide, u),
+                   vec3_scale(vec3_add_scaled(turns[j], slide, track.turn), p), sector);
     }
-    set_column(derivatives, QP, none, has_momentum ? scaled(-charge * p * p, u) : none, sector);
+    set_column(derivatives, QP, none, has_momentum ? vec3_scale(u, -charge * p * p) : none, sector);
     project_covariance(row->cov, derivatives, at->cov);
 
     row->q = (int8_t)(has_momentum ? charge : 0);
@@ -166,6 +155,24 @@ static void start_vertex(const batch *all, event_work *event, vertex_fit *vertex
     event->work[ENGINE_VERTEX]++;
 }
 
+bool is_sound_approach(const beam_approach *at)
+{
+    /* Written so that NaN fails. */
+    float size = 0;
+    for (int i = 0; i < N_PACKED; i++)
+        size += fabsf(at->cov[i]);
+    return size < 1e8F && fabsf(at->state[X]) + fabsf(at->state[Y]) < 1000 &&
+           fabsf(at->state[TX]) + fabsf(at->state[TY]) < 8 && fabsf(at->state[QP]) < 100 && at->path > 0;
+}
+
+/* A very slow track can turn away from the planes of z in the solenoid. It is then left where the fit has it. */
+static void leave_in_chambers(const batch *all, vertex_fit *vertex)
+{
+    vertex->approach = (beam_approach){.z = all->context->model.legs[0].z};
+    memcpy(vertex->approach.state, vertex->fit->estimate.states[0], sizeof vertex->approach.state);
+    memcpy(vertex->approach.cov, vertex->fit->outcome.cov, sizeof vertex->approach.cov);
+}
+
 void fit_vertices(batch *all)
 {
     const reco_context *context = all->context;
@@ -186,4 +193,7 @@ void fit_vertices(batch *all)
         used = next_lanes(all, count - done);
         count_lanes(all, used, context->kernels->to_vertex(&context->model, first + done, used));
     }
+    for (vertex_fit *vertex = first; vertex < first + count; vertex++)
+        if (!is_sound_approach(&vertex->approach))
+            leave_in_chambers(all, vertex);
 }

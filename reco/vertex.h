@@ -10,6 +10,9 @@
  * `has_momentum`, the momentum is a unit vector and q is 0. */
 void describe_in_lab(track_row *row, const vertex_fit *vertex, bool has_momentum);
 
+/* Whether the way back to the beam line ended in numbers that mean something. */
+bool is_sound_approach(const beam_approach *at);
+
 /* Widens the error of the momentum by what the other mass hypothesis would change. */
 void allow_for_other_mass(vertex_fit *vertex);
 
