@@ -60,31 +60,37 @@ void measure_distances(site_hits *hits, vfloat start_time)
         }
 }
 
-/* The scalar part: one track's hits, with `doca` still the wire's u from the track's middle. Returns their number. */
+/* The scalar part: one track's hits, with `doca` still a distance in u from its tangent. Returns their number. */
 static int pick_up_lane(site_hits *hits, const bundle *tracks, drift_fit *fit, int k, int lane, const vint nearest[],
                         const vint second[])
 {
     const wire_tables *wires = tracks->model->wires;
+    const hit_map *map = fit->map;
     const int sector = tracks->sectors[lane];
-    const float z = wires->superlayers[0][k].z, *state = fit->fit.estimate.states[k];
-    int count = 0, empty = 0;
-    for (int l = 0; l < SUPERLAYER_LAYERS; l++) {
+
+    /* Whether a wire has a hit is a coin toss, so the list is made without branching on it. */
+    int layers[SITE_HITS], fired[SITE_HITS], count = 0, empty = 0;
+    UNROLLED(l, 0, SUPERLAYER_LAYERS) {
         const int layer = k * SUPERLAYER_LAYERS + l, before = count;
-        const int nearby[2] = {nearest[l][lane], second[l][lane]};
         UNROLLED(i, 0, 2) {
-            if (!hit_map_has(fit->map, sector, layer, nearby[i]))
-                continue;
-            const int index = hit_map_index(fit->map, sector, layer, nearby[i]);
-            const wire_line *wire = &wires->lines[sector][layer][nearby[i]];
-            const float dz = wire->z - z + wire->dz_dy * state[Y], y = state[Y] + state[TY] * dz;
-            hits->dz[count][lane] = dz;
-            hits->doca[count][lane] = state[X] - wire->x + state[TX] * dz - wire->dx_dy * y;
-            hits->time[count][lane] =
-                fit->map->hits[index].time - fabsf(y - wire->y_readout) * (float)(1 / SIGNAL_SPEED);
-            fit->hits[k][count++] = (uint16_t)index;
+            layers[count] = layer;
+            fired[count] = i ? second[l][lane] : nearest[l][lane];
+            count += hit_map_has(map, sector, layer, fired[count]);
         }
         if (count == before)
-            empty += !(wires->dead[sector][layer] >> (nearby[0] + WIRE_BIT_0) & 1);
+            empty += !(wires->dead[sector][layer] >> (nearest[l][lane] + WIRE_BIT_0) & 1);
+    }
+
+    const float z = wires->superlayers[0][k].z, *state = fit->fit.estimate.states[k];
+    const float x = state[X], y = state[Y], tx = state[TX], ty = state[TY];
+    for (int i = 0; i < count; i++) {
+        const int index = hit_map_index(map, sector, layers[i], fired[i]);
+        const wire_line *wire = &wires->lines[sector][layers[i]][fired[i]];
+        const float dz = wire->z - z + wire->dz_dy * y, y_there = y + ty * dz;
+        hits->dz[i][lane] = dz;
+        hits->doca[i][lane] = x - wire->x + tx * dz - wire->dx_dy * y_there;
+        hits->time[i][lane] = map->hits[index].time - fabsf(y_there - wire->y_readout) * (float)(1 / SIGNAL_SPEED);
+        fit->hits[k][i] = (uint16_t)index;
     }
     fit->n_offered[k] = (uint8_t)count;
     hits->empty_layers[lane] = (float)empty;

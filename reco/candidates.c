@@ -98,9 +98,8 @@ static void try_points(search *in, const cross *const points[N_REGIONS])
     for (int k = 0; k < N_SUPERLAYERS; k++)
         next.segments[k] = points[k / 2]->segments[k % 2];
     next.word = as_word(next.segments);
-    if (is_part_of_known(in, &next) ||
-        !seed_track(&next.seed, &in->all->context->bends, in->planes, in->sector, points, cuts->candidate_chi2) ||
-        fabsf(next.seed.miss) > cuts->max_miss)
+    if (is_part_of_known(in, &next) || !seed_track(&next.seed, &in->all->context->bends, in->planes, in->sector, points,
+                                                   cuts->candidate_chi2, cuts->max_miss))
         return;
     next.rank = segment_credit(in->sector, next.segments) - next.seed.chi2 / 2 - fabsf(next.seed.miss) / 5;
     if (in->count < cuts->max_candidates) {
@@ -115,28 +114,34 @@ static void try_points(search *in, const cross *const points[N_REGIONS])
         *worst = next;
 }
 
-/* Whether one track can pass two neighbouring regions at these points: its chord lies between its two slopes. A lone
- * segment's x is uncertain by the stereo slope times the sector's width. */
-static bool can_follow(const cross *first, const cross *second)
+/* Whether one track can pass two neighbouring regions at these points. Its slope changes one way only, and the chord's
+ * has a fixed share of the change. A lone segment's x is uncertain by the stereo slope times the sector's width. */
+static inline bool can_follow(const cross *first, const cross *second, float share, float max_chi2)
 {
-    const float chord = (second->x - first->x) / (second->z - first->z);
-    const float below = chord - first->slope, above = second->slope - chord;
-    const float lone = first->y_var + second->y_var > 1e8F ? 0.12F : 0.03F;
-    const float excess = (fabsf(below) < fabsf(above) ? fabsf(below) : fabsf(above)) - lone;
-    const float variance = fabsf(below) < fabsf(above) ? first->slope_var : second->slope_var;
-    return below * above >= 0 || excess < 0 || excess * excess < 12 * variance;
+    const float chord = (second->x - first->x) / (second->z - first->z), change = second->slope - first->slope;
+    const float off = chord - first->slope - share * change;
+    const float leeway = (is_lone(first) || is_lone(second) ? 0.035F : 0.01F) + 0.06F * fabsf(change);
+    const float variance = (1 - share) * (1 - share) * first->slope_var + share * share * second->slope_var;
+    return off * off < max_chi2 * (variance + leeway * leeway);
 }
 
 static void combine(search *in, const cross *const lists[N_REGIONS], const int counts[N_REGIONS])
 {
-    for (const cross *third = lists[2]; third < lists[2] + counts[2]; third++)
-        for (const cross *second = lists[1]; second < lists[1] + counts[1]; second++) {
-            if (!can_follow(second, third))
-                continue;
-            for (const cross *first = lists[0]; first < lists[0] + counts[0]; first++)
-                if (can_follow(first, second))
-                    try_points(in, (const cross *const[]){first, second, third});
+    const float max_chi2 = in->all->cuts->candidate_chi2 / 3;
+    for (const cross *second = lists[1]; second < lists[1] + counts[1]; second++) {
+        const cross *firsts[MAX_CROSSES];
+        int n_firsts = 0;
+        for (const cross *first = lists[0]; first < lists[0] + counts[0]; first++) {
+            firsts[n_firsts] = first;
+            n_firsts += can_follow(first, second, 0.35F, max_chi2);
         }
+        for (const cross *third = lists[2]; n_firsts && third < lists[2] + counts[2]; third++) {
+            if (!can_follow(second, third, 0.65F, max_chi2))
+                continue;
+            for (int i = 0; i < n_firsts; i++)
+                try_points(in, (const cross *const[]){firsts[i], second, third});
+        }
+    }
 }
 
 static void combine_with_lone_segments(search *in, int region)
@@ -144,6 +149,7 @@ static void combine_with_lone_segments(search *in, int region)
     const sector_clusters *sector = in->sector;
     if (!sector->n_crosses[(region + 1) % N_REGIONS] || !sector->n_crosses[(region + 2) % N_REGIONS])
         return;
+    _Static_assert(2 * MAX_SEGMENTS <= MAX_CROSSES, "combine() has room for MAX_CROSSES points");
     cross lone[2 * MAX_SEGMENTS];
     const cross *lists[N_REGIONS];
     int counts[N_REGIONS];

@@ -65,11 +65,6 @@ static float radius_of(float x, float z)
     return (float)COS_TILT * x + (float)SIN_TILT * z;
 }
 
-static bool is_lone(const cross *point)
-{
-    return (point->segments[0] | point->segments[1]) < 0;
-}
-
 cross lone_point(const superlayer_plane planes[N_SUPERLAYERS], const sector_clusters *sector, int k, int index)
 {
     const segment *line = &sector->segments[k][index];
@@ -81,8 +76,8 @@ cross lone_point(const superlayer_plane planes[N_SUPERLAYERS], const sector_clus
 }
 
 /* The y / radius that fits the regions best. Returns the chi2 in *chi2. */
-static float common_azimuth(const float radius[N_REGIONS], const float y[N_REGIONS], const float y_var[N_REGIONS],
-                            float *chi2)
+static inline float common_azimuth(const float radius[N_REGIONS], const float y[N_REGIONS],
+                                   const float y_var[N_REGIONS], float *chi2)
 {
     float rr = 1e-9F, ry = 0, yy = 0;
     for (int r = 0; r < N_REGIONS; r++) {
@@ -119,7 +114,7 @@ static float slope_in_superlayer(const track_seed *seed, int k)
 }
 
 bool seed_track(track_seed *seed, const bend_table *table, const superlayer_plane planes[N_SUPERLAYERS],
-                const sector_clusters *sector, const cross *const points[N_REGIONS], float max_chi2)
+                const sector_clusters *sector, const cross *const points[N_REGIONS], float max_chi2, float max_miss)
 {
     float radius[N_REGIONS], y_var[N_REGIONS], azimuth_chi2;
     for (int r = 0; r < N_REGIONS; r++) {
@@ -133,6 +128,9 @@ bool seed_track(track_seed *seed, const bend_table *table, const superlayer_plan
         if (is_lone(points[r]))
             seed->x[r] += planes[2 * r + (points[r]->segments[0] < 0)].dx_dy * azimuth * radius[r];
     const float bend = fabsf(bend_through(seed, table, points, planes[3].z - planes[2].z));
+
+    if (fabsf(seed->miss) > max_miss)
+        return false;
 
     /* The model's own errors grow with the bend, as slow tracks scatter and leave the ray that it was made for. */
     seed->chi2 = 0;

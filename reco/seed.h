@@ -34,9 +34,14 @@ typedef struct {
 } track_seed;
 
 /* `points` has a cross for each region. One of them may be a lone segment, as lone_point() makes. Returns false as
- * soon as the chi2 passes `max_chi2`. */
+ * soon as the chi2 or the miss is too large. */
 bool seed_track(track_seed *seed, const bend_table *table, const superlayer_plane planes[N_SUPERLAYERS],
-                const sector_clusters *sector, const cross *const points[N_REGIONS], float max_chi2);
+                const sector_clusters *sector, const cross *const points[N_REGIONS], float max_chi2, float max_miss);
+
+static inline bool is_lone(const cross *point)
+{
+    return (point->segments[0] | point->segments[1]) < 0;
+}
 
 /* Stands for a region with only the segment number `index` of superlayer k. Its other segment is -1. */
 cross lone_point(const superlayer_plane planes[N_SUPERLAYERS], const sector_clusters *sector, int k, int index);

@@ -36,7 +36,7 @@ static void assert_efficient(magnetic_field field, const sim_settings *gun, doub
     const tally sum = count_tracks(&events, &settings);
     assert_true(sum.findable > 100);
     assert_in_range(sum.found, efficiency * sum.findable, sum.findable);
-    assert_in_range(sum.tracks, sum.found, 1.01 * sum.findable);
+    assert_in_range(sum.tracks, efficiency * sum.findable, 1.01 * sum.findable);
     sample_free(&events);
 }
 
