@@ -44,6 +44,8 @@ bool h5_fail(dc_error *error, const char *name, const char *what)
 {
     error_set(error, "out of memory");
     H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_cause, error);
+    /* The library does not free the errors of a thread that ends. */
+    H5Eclear2(H5E_DEFAULT);
     return error_prefix(error, "%s: %s", name, what);
 }
 
