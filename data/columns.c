@@ -54,7 +54,8 @@ static const column_layout track_columns[] = {
     COLUMN(n_hits, "", "hits on the track"),
     COLUMN(status, "",
            "bits: 1 five superlayers, 2 no momentum (torus off), 4 shares hits with a better track, 8 rescued, "
-           "16 not converged, 32 not from the beam line, 64 fitted with its own start time"),
+           "16 not converged, 32 not from the beam line, 64 fitted with its own start time, 128 no vertex: given at "
+           "region 1"),
     COVARIANCE(0, vx, vx, "cm^2"),
     COVARIANCE(1, vx, vy, "cm^2"),
     COVARIANCE(2, vy, vy, "cm^2"),
