@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "data/event.h"
+#include "geometry/vector.h"
 
 typedef struct {
     double x_min, x_max, y_max, z_min, z_max;
@@ -46,43 +47,56 @@ static bool within_reach(const box_plan *plan, double step, vec3 tilted)
     return fabs(at.y) < at.x * tan30 + slack && at.x < at.z * tan48 + slack;
 }
 
-static field_node node_of(vec3 b)
+/* Sampling, with the largest component met so far. */
+typedef struct {
+    field_grid *grid;
+    const magnetic_field *field;
+    double largest;
+} sampler;
+
+/* Stores the sum of the two magnets' fields, which are given in the sector frame at scale 1. */
+static void set_node(sampler *with, field_node *node, vec3 torus, vec3 solenoid)
 {
-    return (field_node){{(float)b.x, (float)b.y, (float)b.z, 0}};
+    const vec3 b = sector_to_tilted(
+        vec3_add_scaled(vec3_scale(torus, with->field->torus_scale), with->field->solenoid_scale, solenoid));
+    const double components[3] = {b.x, b.y, b.z}, per_quantum = 1 / with->grid->quantum;
+    for (int i = 0; i < 3; i++) {
+        const double size = fabs(components[i]), quanta = components[i] * per_quantum;
+        with->largest = size > with->largest ? size : with->largest;
+        node->b[i] = (int16_t)(fabs(quanta) < INT16_MAX ? quanta + copysign(0.5, quanta) : 0);
+    }
 }
 
-/* Fills the nodes at y and -y from one look-up in each map. Mirrored in y, a symmetric torus keeps By and negates Bx
- * and Bz; the solenoid does the opposite. */
-static void sample_mirrored(const magnetic_field *field, vec3 tilted, field_node *node, field_node *mirror)
+/* Fills the nodes at y and -y in every sector. Mirrored in y, the solenoid negates By and keeps Bx and Bz; a symmetric
+ * torus does the opposite. */
+static void sample_pair(sampler *with, vec3 tilted, field_node *node, field_node *mirror)
 {
-    const vec3 at = tilted_to_sector(tilted);
-    const vec3 t = sector_to_tilted(magnets_torus_at(field->maps, at));
-    const vec3 s = sector_to_tilted(magnets_solenoid_at(field->maps, (vec3){at.x, at.y, at.z - field->solenoid_z}));
-    const double a = field->torus_scale, b = field->solenoid_scale;
-    *mirror = node_of((vec3){b * s.x - a * t.x, a * t.y - b * s.y, b * s.z - a * t.z});
-    *node = node_of((vec3){a * t.x + b * s.x, a * t.y + b * s.y, a * t.z + b * s.z});
+    const magnets *maps = with->field->maps;
+    const vec3 at = tilted_to_sector(tilted), opposite = {at.x, -at.y, at.z};
+    const vec3 solenoid = magnets_solenoid_at(maps, (vec3){at.x, at.y, at.z - with->field->solenoid_z});
+    const int32_t stride = with->grid->sector_stride;
+    for (int sector = 0; sector < (stride ? N_SECTORS : 1); sector++) {
+        const vec3 torus = lab_to_sector(magnets_torus_at(maps, sector_to_lab(at, sector)), sector);
+        const vec3 mirrored = stride ? lab_to_sector(magnets_torus_at(maps, sector_to_lab(opposite, sector)), sector)
+                                     : (vec3){-torus.x, torus.y, -torus.z};
+        set_node(with, mirror + sector * stride, mirrored, (vec3){solenoid.x, -solenoid.y, solenoid.z});
+        set_node(with, node + sector * stride, torus, solenoid);
+    }
 }
 
-static void fill_box(field_grid *grid, const magnetic_field *field, int index, int sector)
+static void fill_box(sampler *with, int index)
 {
-    const field_box *box = &grid->boxes[index];
-    const bool symmetric = grid->sector_stride == 0;
-    field_node *nodes = grid->nodes + (size_t)sector * grid->sector_stride + box->first;
-    for (int k = 0; k < box->n[2]; k++)
-        for (int j = symmetric ? box->n[1] / 2 : 0; j < box->n[1]; j++) {
-            field_node *row = nodes + ((size_t)k * box->n[1] + j) * box->n[0];
-            field_node *mirror_row = nodes + ((size_t)k * box->n[1] + box->n[1] - 1 - j) * box->n[0];
-            for (int i = 0; i < box->n[0]; i++) {
-                const double step = box->step;
+    const field_box *box = &with->grid->boxes[index];
+    const double step = box->step;
+    field_node *nodes = with->grid->nodes + box->first;
+    for (int j = box->n[1] / 2; j < box->n[1]; j++)
+        for (int i = 0; i < box->n[0]; i++)
+            for (int k = 0; k < box->n[2]; k++) { /* innermost, as in the maps */
                 const vec3 at = {box->origin[0] + i * step, box->origin[1] + j * step, box->origin[2] + k * step};
-                if (!within_reach(&plans[index], step, at))
-                    continue;
-                if (symmetric)
-                    sample_mirrored(field, at, &row[i], &mirror_row[i]);
-                else
-                    row[i] = node_of(lab_to_tilted(magnetic_field_at(field, tilted_to_lab(at, sector)), sector));
+                field_node *column = nodes + (size_t)k * box->n[1] * box->n[0] + i;
+                if (within_reach(&plans[index], step, at))
+                    sample_pair(with, at, column + j * box->n[0], column + (box->n[1] - 1 - j) * box->n[0]);
             }
-        }
 }
 
 bool field_grid_init(field_grid *grid, const magnetic_field *field, double step)
@@ -97,9 +111,18 @@ bool field_grid_init(field_grid *grid, const magnetic_field *field, double step)
     grid->nodes = calloc((size_t)sectors * count, sizeof *grid->nodes);
     if (!grid->nodes)
         return false;
-    for (int sector = 0; sector < sectors; sector++)
+
+    /* The real magnets stay under this. A map that does not is sampled a second time, with the range that it needs. */
+    double range = 7 * fmax(fmax(fabs(field->torus_scale), fabs(field->solenoid_scale)), 1e-6);
+    for (int attempt = 0; attempt < 2; attempt++) {
+        grid->quantum = (float)(range / (INT16_MAX - 1));
+        sampler with = {grid, field, 0};
         for (int i = 0; i < FIELD_BOXES; i++)
-            fill_box(grid, field, i, sector);
+            fill_box(&with, i);
+        if (with.largest <= range)
+            break;
+        range = with.largest;
+    }
     return true;
 }
 
@@ -124,7 +147,7 @@ vec3 field_grid_at(const field_grid *grid, int sector, vec3 tilted)
     vec3 b = {0, 0, 0};
     for (int corner = 0; corner < 8; corner++) {
         const field_node *node = cell;
-        double weight = 1;
+        double weight = grid->quantum;
         for (int axis = 0; axis < 3; axis++) {
             const bool upper = corner >> axis & 1;
             node += upper ? strides[axis] : 0;

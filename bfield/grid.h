@@ -18,14 +18,16 @@ typedef struct {
     int32_t first;
 } field_box;
 
-/* Padded, so that a node is one aligned load. */
+/* In units of the grid's `quantum`, some 0.2 mT. At this size, a node and its neighbour in x are one load, and six
+ * sectors still fit the cache. */
 typedef struct {
-    float b[4];
+    int16_t b[4]; /* the last is padding */
 } field_node;
 
 typedef struct {
     field_box boxes[FIELD_BOXES];
     int32_t sector_stride; /* in nodes; 0 where all sectors have the same field */
+    float quantum;         /* tesla */
     field_node *nodes;
 } field_grid;
 

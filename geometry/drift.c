@@ -13,9 +13,8 @@ typedef struct {
     double walk_slope; /* 1 / (2 v0) */
 } drift_curve;
 
-static drift_curve curve_of(const drift_cell *cell, double alpha, double b_field, double beta)
+void drift_powers(const drift_cell *cell, double powers[3])
 {
-    const double edge = cell->d_max * cos(PI / 6 - alpha);
     const double r = cell->r, inflection = r * cell->d_max;
     const double excess_time = cell->t_max - cell->d_max / cell->v0;
     const double excess_slowness = 1 / cell->v_mid - 1 / cell->v0;
@@ -25,6 +24,17 @@ static drift_curve curve_of(const drift_cell *cell, double alpha, double b_field
         (3 * excess_slowness * (1 - 2 * r) / inflection + 6 * r * r * excess_time / (cell->d_max * cell->d_max)) /
         (3 - 8 * r + 6 * r * r);
     const double k3 = excess_slowness / (inflection * inflection) - 4 * k2 / (3 * inflection);
+    powers[0] = 1 / cell->v0;
+    powers[1] = k2;
+    powers[2] = k3;
+}
+
+static drift_curve curve_of(const drift_cell *cell, double alpha, double b_field, double beta)
+{
+    const double edge = cell->d_max * cos(PI / 6 - alpha);
+    double powers[3];
+    drift_powers(cell, powers);
+    const double k2 = powers[1], k3 = powers[2];
     const double k4 = (cell->t_max - edge * (1 / cell->v0 + edge * (k2 + edge * k3))) / (edge * edge * edge * edge);
 
     const double walk = beta * beta * cell->dist_beta;
@@ -54,10 +64,10 @@ static double slope_at(const drift_curve *curve, double x)
     return k[0] + x * (2 * k[1] + x * (3 * k[2] + x * 4 * k[3])) + curve->walk_slope * fraction * (3 * fraction - 2);
 }
 
-/* The tangent at the wire, but never flatter than a tenth of the wire's own slowness. */
+/* The slowness at the wire, without the time walk, and never under a tenth of 1 / v0. */
 static double slope_below_zero(const drift_curve *curve)
 {
-    return fmax(slope_at(curve, 0), 0.2 * curve->walk_slope);
+    return fmax(curve->k[0], 0.2 * curve->walk_slope);
 }
 
 /* The tangent at the edge; where the curve flattens or turns over there, its mean slope. */

@@ -22,6 +22,9 @@ double drift_angle(double slope, double b_field, double torus_scale);
  * as a straight line, so that smeared distances keep their order. */
 double drift_time(const drift_cell *cell, double distance, double alpha, double b_field, double beta);
 
+/* The drift time's coefficients of x, x^2 and x^3 without a field, which are the same for every track. */
+void drift_powers(const drift_cell *cell, double powers[3]);
+
 /* The inverse of drift_time(); the smallest such distance where the curve turns over. */
 double drift_distance(const drift_cell *cell, double time, double alpha, double b_field, double beta);
 

@@ -38,7 +38,8 @@ static void shape_curve(site_hits *hits, const crossing *at, vfloat b_field, flo
 SIMD_INLINE vfloat time_at(const drift_curve *curve, vfloat x, vfloat *slope)
 {
     const vfloat *k = curve->powers, walk = curve->walk_cubed / (curve->walk_cubed + x * x * x);
-    *slope = vmax(k[0] + x * (2 * k[1] + x * (3 * k[2] + x * 4 * k[3])) + curve->walk_slope * walk * (3 * walk - 2),
+    *slope = vmax(k[0] + x * (2 * k[1] + x * (3 * k[2] + x * 4 * k[3])) +
+                      only_if(x > 0, curve->walk_slope * walk * (3 * walk - 2)),
                   curve->walk_slope);
     return x * (k[0] + x * (k[1] + x * (k[2] + x * k[3])) + curve->walk_slope * walk);
 }

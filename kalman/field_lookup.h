@@ -9,6 +9,14 @@ typedef struct {
     vfloat d_dx[3], d_dy[3]; /* z is the variable of integration, so its gradient is never needed */
 } field_sample;
 
+/* Component i of the first or the second of two nodes that were loaded as four 32-bit words, little end first. */
+SIMD_INLINE vfloat node_component(const vfloat words[4], int node, int i)
+{
+    typedef uint32_t vunsigned __attribute__((vector_size(sizeof(vint))));
+    const vunsigned word = (vunsigned)words[2 * node + i / 2];
+    return to_float((vint)(i % 2 ? word : word << 16) >> 16);
+}
+
 /* `sector_start` is each lane's first node. Any position is safe, even NaN: beyond the box, its face is read. */
 SIMD_INLINE field_sample look_up_field(const field_grid *grid, int box_index, vint sector_start, vfloat x, vfloat y,
                                        vfloat z)
@@ -31,21 +39,24 @@ SIMD_INLINE field_sample look_up_field(const field_grid *grid, int box_index, vi
 
     /* Along z first, which leaves the four corners of a square in x and y. */
     vfloat square[4][3];
-    UNROLLED(corner, 0, 4) {
-        const size_t offset = (size_t)(corner % 2 + corner / 2 * strides[1]) * sizeof(field_node);
+    UNROLLED(row, 0, 2) {
+        const size_t offset = (size_t)(row * strides[1]) * sizeof(field_node);
         vfloat below[4], above[4];
         gather_quads(below, cells, offset);
         gather_quads(above, cells, offset + (size_t)strides[2] * sizeof(field_node));
-        UNROLLED(i, 0, 3)
-            square[corner][i] = below[i] + fraction[2] * (above[i] - below[i]);
+        UNROLLED(side, 0, 2)
+            UNROLLED(i, 0, 3) {
+                const vfloat low = node_component(below, side, i), high = node_component(above, side, i);
+                square[2 * row + side][i] = low + fraction[2] * (high - low);
+            }
     }
     field_sample sample;
     UNROLLED(i, 0, 3) {
         const vfloat rise_low = square[1][i] - square[0][i], rise_high = square[3][i] - square[2][i];
         const vfloat low = square[0][i] + fraction[0] * rise_low, high = square[2][i] + fraction[0] * rise_high;
-        sample.b[i] = low + fraction[1] * (high - low);
-        sample.d_dx[i] = (rise_low + fraction[1] * (rise_high - rise_low)) * per_step;
-        sample.d_dy[i] = (high - low) * per_step;
+        sample.b[i] = (low + fraction[1] * (high - low)) * grid->quantum;
+        sample.d_dx[i] = (rise_low + fraction[1] * (rise_high - rise_low)) * (grid->quantum * per_step);
+        sample.d_dy[i] = (high - low) * (grid->quantum * per_step);
     }
     return sample;
 }

@@ -6,15 +6,10 @@
 
 static drift_constants constants_of(const drift_cell *cell, float dx_dy)
 {
-    const double r = cell->r, inflection = r * cell->d_max;
-    const double excess_time = cell->t_max - cell->d_max / cell->v0;
-    const double excess_slowness = 1 / cell->v_mid - 1 / cell->v0;
-    const double k2 =
-        (3 * excess_slowness * (1 - 2 * r) / inflection + 6 * r * r * excess_time / (cell->d_max * cell->d_max)) /
-        (3 - 8 * r + 6 * r * r);
-    const double k3 = excess_slowness / (inflection * inflection) - 4 * k2 / (3 * inflection);
+    double powers[3];
+    drift_powers(cell, powers);
     drift_constants constants = {(float)cell->d_max, (float)cell->t_max, (float)cell->dist_beta, dx_dy,
-                                 .powers = {(float)(1 / cell->v0), (float)k2, (float)k3}};
+                                 .powers = {(float)powers[0], (float)powers[1], (float)powers[2]}};
     for (int i = 0; i < 4; i++) {
         constants.delay[i] = (float)(cell->delta_b * cell->t_max * cell->b[i]);
         constants.sigma[i] = (float)(cell->sigma[i] * (i == 2 ? 1 : cell->sigma_scale));
