@@ -156,7 +156,7 @@ def threads(bench: Bench) -> None:
 
 def timers(bench: Bench) -> None:
     plain: Arguments = [bench.events(), "-j", 1]
-    rounds = 11
+    rounds = 9
     usages = bench.take_turns({"plain": plain, "--timing": [*plain, "--timing"], "plain again": plain}, rounds)
     bench.check_same("plain", "--timing")
     print(f"CPU time an event, best of {rounds}, and the median change within a turn. The last row shows the noise.")
@@ -188,14 +188,22 @@ def startup(bench: Bench) -> None:
 
 
 def memory(bench: Bench) -> None:
-    usages = bench.race({str(count): [bench.events(count), "-j", 2] for count in (EVENTS, MANY_EVENTS)}, rounds=2)
-    print("The largest resident size, at two threads with the built-in field.")
+    many = bench.events(MANY_EVENTS)
+    inputs: dict[int, Arguments] = {
+        EVENTS: [bench.events()],
+        3 * EVENTS: [many, "-n", 3 * EVENTS],
+        MANY_EVENTS: [many],
+        3 * MANY_EVENTS: [many] * 3,
+    }
+    print("The largest resident size, at two threads with the built-in field. It varies with the threads' timing.")
     print(f"{'events':>8} {'peak MB':>8}")
-    for name, usage in usages.items():
-        print(f"{name:>8} {usage.megabytes:8.1f}")
-    few, many = (usage.megabytes for usage in usages.values())
-    print_target("peak MB", max(few, many), "most", 200)
-    print_target("ten times the events over once (5 % is left for chance)", many / few, "most", 1.05)
+    peaks = {}
+    for count, arguments in inputs.items():
+        peaks[count] = bench.measure("memory", [*arguments, "-j", 2]).megabytes
+        print(f"{count:8} {peaks[count]:8.1f}")
+    print_target("peak MB", max(peaks.values()), "most", 200)
+    for count in (EVENTS, 3 * EVENTS):
+        print_target(f"{10 * count} events over {count}", peaks[10 * count] / peaks[count], "most", 1)
 
 
 def main() -> None:
