@@ -35,39 +35,44 @@ void SIMD_NAME(look_up_by_quads)(const workload *work)
 }
 
 #if LANES > 4
-SIMD_INLINE vfloat gather(const float *base, vint index)
+/* One of the two 32-bit words of each lane's node. */
+SIMD_INLINE vfloat gather_word(const field_node *base, vint node, int word)
 {
+    const float *words = (const float *)base + word;
 #if LANES == 16
-    return _mm512_i32gather_ps((__m512i)index, base, sizeof(float));
+    return _mm512_i32gather_ps((__m512i)node, words, sizeof(field_node));
 #else
-    return _mm256_i32gather_ps(base, (__m256i)index, sizeof(float));
+    return _mm256_i32gather_ps(words, (__m256i)node, sizeof(field_node));
 #endif
 }
 
-/* One gather instruction, with 32-bit indices, for each component at each corner. */
+/* Two gather instructions, with 32-bit indices, for each corner. */
 SIMD_INLINE void by_gathers(const field_grid *grid, int box_index, vint sector_start, const vfloat position[3],
                             vfloat b[3])
 {
     const field_box *box = &grid->boxes[box_index];
-    const int strides[3] = {WIDTH(field_node), WIDTH(field_node) * box->n[0],
-                            WIDTH(field_node) * box->n[0] * box->n[1]};
+    const int strides[3] = {1, box->n[0], box->n[0] * box->n[1]};
     const float per_step = 1 / box->step;
-    vint index = (sector_start + box->first) * WIDTH(field_node);
-    vfloat fraction[3];
+    vint node = sector_start + box->first;
+    vfloat fraction[3], corners[8][3];
     UNROLLED(axis, 0, 3) {
         const vfloat place = clamp((position[axis] - box->origin[axis]) * per_step, 0, (float)box->n[axis] - 1.001F);
         fraction[axis] = place - to_float(to_int(place));
-        index += to_int(place) * strides[axis];
+        node += to_int(place) * strides[axis];
+    }
+    UNROLLED(c, 0, 8) {
+        const field_node *corner = grid->nodes + c % 2 + c / 2 % 2 * strides[1] + c / 4 * strides[2];
+        const vfloat words[4] = {gather_word(corner, node, 0), gather_word(corner, node, 1)};
+        UNROLLED(i, 0, 3)
+            corners[c][i] = node_component(words, 0, i);
     }
     UNROLLED(i, 0, 3) {
-        vfloat corners[8];
-        UNROLLED(c, 0, 8)
-            corners[c] =
-                gather(&grid->nodes[0].b[i] + c % 2 * strides[0] + c / 2 % 2 * strides[1] + c / 4 * strides[2], index);
-        UNROLLED(axis, 0, 3)
-            UNROLLED(c, 0, 4 >> axis)
-                corners[c] = corners[2 * c] + fraction[axis] * (corners[2 * c + 1] - corners[2 * c]);
-        b[i] = corners[0];
+        UNROLLED(axis, 0, 3) {
+            const int left = 4 >> axis;
+            UNROLLED(c, 0, left)
+                corners[c][i] = corners[2 * c][i] + fraction[axis] * (corners[2 * c + 1][i] - corners[2 * c][i]);
+        }
+        b[i] = corners[0][i] * grid->quantum;
     }
 }
 
