@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "cmd/options.h"
+#include "cmd/run_report.h"
 #include "data/output_file.h"
 
 #define SCRIPT_NAME "job.sh"
@@ -215,7 +216,7 @@ static bool submit_array(const submission *order, const task_state *states, int 
         return false;
     if (!order->is_dry_run)
         fprintf(stderr, "Submitted job %s: %d task%s\n", order->jobs->items[order->jobs->count - 1], count,
-                count == 1 ? "" : "s");
+                plural((uint64_t)count));
     return true;
 }
 

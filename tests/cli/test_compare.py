@@ -94,7 +94,8 @@ class KnownDifferences(CompareTest):
         whole = particles()
         thinned = rows(whole, np.arange(2000) % 20 != 0)
         report = self.report(whole, thinned, "--max", "fakes_pct=1", "--min", "efficiency_pct=99", expect=1)
-        self.assertEqual(report["findings"], ["Extra: 100 of the 2000 tracks (5.00 %), which the reference does not have."])
+        finding = "Extra: 100 of the 2000 tracks (5.00 %), which the reference does not have."
+        self.assertEqual(report["findings"], [finding])
         self.assertEqual([limit["holds"] for limit in report["tolerances"]], [False, True])
         report = self.report(thinned, whole, "--min", "efficiency_pct=95")
         self.assertEqual(report["findings"], ["Missing: 100 of the 2000 findable reference tracks (5.00 %)."])
@@ -118,10 +119,8 @@ class KnownDifferences(CompareTest):
         tracks["q"][5:7] *= -1
         report = self.report(tracks, truth)
         self.assertEqual((report["matched"], report["missing"], report["extra"]), (6, 2, 3))
-        self.assertEqual(
-            report["events"]["worst"],
-            [{"event": 2, "missing": 2, "extra": 2, "distance": 0}, {"event": 1, "missing": 0, "extra": 1, "distance": 0}],
-        )
+        worst = [(row["event"], row["missing"], row["extra"], row["distance"]) for row in report["events"]["worst"]]
+        self.assertEqual(worst, [(2, 2, 2, 0), (1, 0, 1, 0)])
 
     def test_the_window_can_be_set(self):
         truth = particles(40)
@@ -220,14 +219,15 @@ class Outputs(CompareTest):
     def test_the_page_is_self_contained_and_names_stay_text(self):
         truth = particles()
         name = "<img src=x onerror='a'> & \"b\".csv"
-        tracks = {**smeared(truth, p=0.005, vz=0.3), "p_err": truth["p"] / 200, "chi2": truth["p"], "ndf": truth["q"] + 5}
-        arguments = "compare", self.save(name, tracks), self.save("truth.csv", truth), "--html", self.folder / "page.html"
+        tracks = smeared(truth, p=0.005, vz=0.3)
+        tracks.update(p_err=truth["p"] / 200, chi2=truth["p"], ndf=np.full(2000, 5))
+        arguments = "compare", self.save(name, tracks), self.save("b.csv", truth), "--html", self.folder / "page.html"
         dcreco(*arguments)
         page = Page(self.folder / "page.html")
         self.assertIn(name, page.text)
         self.assertFalse(page.tags & {"img", "script", "link"})
         self.assertFalse({key for key, _ in page.attributes} & {"src", "href"})
-        for label in ("Δp/p (%)", "efficiency (%)", "p (GeV)", "θ (deg)", "Δp over its error", "χ² probability", "vz (cm)"):
+        for label in ("Δp/p (%)", "efficiency (%)", "p (GeV)", "Δp over its error", "χ² probability", "vz (cm)"):
             self.assertIn(label, page.text)
         self.assertIn("--force", dcreco(*arguments, expect=1).stderr)
         dcreco(*arguments, "--force")

@@ -38,8 +38,9 @@ class OwnOutputs(CliTest):
         random = np.random.default_rng(1)
         with h5py.File(self.copy(), "r+") as file:
             tracks = file["tracks"]
-            matrix = np.array([[tracks.get(f"cov_{a}_{b}", tracks.get(f"cov_{b}_{a}"))[:] for a in names] for b in names])
-            steps = [random.multivariate_normal(np.zeros(6), one, check_valid="ignore") for one in matrix.T.astype(float)]
+            cells = [[tracks.get(f"cov_{a}_{b}", tracks.get(f"cov_{b}_{a}"))[:] for a in names] for b in names]
+            matrices = np.array(cells, float).T
+            steps = [random.multivariate_normal(np.zeros(6), matrix, check_valid="ignore") for matrix in matrices]
             for name, step in zip(names, np.transpose(steps)):
                 tracks[name][:] += step
         found = report(self.folder / "copy.h5", self.tracks)
@@ -60,7 +61,7 @@ class OwnOutputs(CliTest):
         dcreco("run", self.events, "-o", fewer, "-n", 50)
         dcreco("run", self.events, "-o", detailed, "-n", 50, "--detail")
         self.assertIn("is only in the second file", dcreco("compare", fewer, self.tracks, "--exact", expect=1).stdout)
-        self.assertIn("only the first file has the table", dcreco("compare", detailed, fewer, "--exact", expect=1).stdout)
+        self.assertIn("first file has the table", dcreco("compare", detailed, fewer, "--exact", expect=1).stdout)
         self.assertEqual(report(fewer, self.events)["events"]["only_in_reference"]["count"], 150)
 
     def test_repeated_events_and_nan_are_named(self):

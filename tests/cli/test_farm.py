@@ -41,6 +41,13 @@ class FarmTest(CliTest):
         self.assertIn("Identical", dcreco("compare", self.out / "tracks.h5", whole, "--exact").stdout)
         self.assertEqual(list(self.folder.rglob("injected")), [])
 
+    def wait_for(self, condition, pause=0.001):
+        deadline = time.monotonic() + 100
+        while not (found := condition()):
+            self.assertLess(time.monotonic(), deadline, "timed out")
+            time.sleep(pause)
+        return found
+
     def cut_input(self):
         return self.write("cut.hipo", self.inputs[0].read_bytes()[:-1000])
 
@@ -65,6 +72,18 @@ class WithoutSlurm(FarmTest):
         self.farm("--local")
         self.assertEqual(self.parts()[third.name], before[third.name])
         self.assert_same_as_one_run(*self.inputs)
+
+    def test_an_interrupted_task_is_resumed(self):
+        inputs = reference("events/yardstick/high.hipo"), self.inputs[0]
+        slow = "--isa", "baseline"  # so that there is time to send the signal
+        command = [PROGRAM, "farm", *inputs, *slow, "-o", self.out, "--local", "-j", "1"]
+        with subprocess.Popen(command, env=self.environment, stderr=subprocess.PIPE, text=True) as process:
+            self.wait_for(self.parts)
+            process.terminate()
+            self.assertIn("2: 1 interrupted, 1 not started", process.communicate()[1])
+        self.farm("--local")
+        self.assertIn("Resumed", (self.out / "logs/00000-high.log").read_text())
+        self.assert_same_as_one_run(*inputs, *slow)
 
     def test_parts_may_be_removed_after_the_merge(self):
         self.farm(*self.inputs, "--local", "-n", 5)
@@ -145,13 +164,6 @@ class OnSlurm(FarmTest):
         super().setUp()
         self.addCleanup(self.cancel_all)
 
-    def wait_for(self, condition, pause=0.001):
-        deadline = time.monotonic() + 100
-        while not (found := condition()):
-            self.assertLess(time.monotonic(), deadline, "timed out")
-            time.sleep(pause)
-        return found
-
     def test_requests_reach_slurm_and_nothing_is_submitted_twice(self):
         requests = "--partition", "closed", "--account", "a$b", "--time", 7, "--memory", "300M", "-j", 2
         self.farm(*self.inputs, "--shards", 2, *requests, "--sbatch=--comment=x;y")
@@ -179,11 +191,13 @@ class OnSlurm(FarmTest):
             fcntl.flock(log, fcntl.LOCK_EX)  # holds the task at its start
             for job in {job for (job,) in self.queue("%F")}:
                 self.slurm("scontrol", "update", f"JobId={job}", "Partition=main")
-            running = self.wait_for(lambda: [job for job, *rest in self.queue("%i %K %T") if rest == ["0", "RUNNING"]], 0.1)
-            self.slurm("scancel", running[0])
-            self.wait_for(lambda: running not in self.queue("%i"), 0.1)
+            (first,) = [job for job, index in self.queue("%i %K") if index == "0"]
+            self.wait_for(lambda: [first, "RUNNING"] in self.queue("%i %T"), 0.1)
+            self.slurm("scancel", first)
+            self.wait_for(lambda: [first] not in self.queue("%i"), 0.1)
         self.assertRegex(self.farm("--status", "--wait", expect=1).stdout, r"2 done, 1 failed\nMerge:  failed")
-        self.assertIn("CANCELLED", (self.out / "logs/slurm.log").read_text())
+        self.assertIn("00000-one.h5", (self.out / "logs/merge.log").read_text())
+        self.assertIn("task 3 exited with 1", (self.out / "logs/slurm.log").read_text())
 
     def test_sbatch_refusals_are_passed_on(self):
         done = self.farm(*self.inputs, "--partition", "absent", expect=1)
