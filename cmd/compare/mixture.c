@@ -20,6 +20,7 @@ typedef struct {
 /* Values are measured from their median in units of their width, so that one prior suits all data. */
 typedef struct {
     double origin, unit;
+    double least_gain; /* in the bound, for another iteration to be worth its time */
     int n_groups;
     moments groups[MAX_GROUPS];
 } sample;
@@ -43,6 +44,7 @@ static void gather(sample *data, const double *sorted, size_t count)
     const double range = sorted[count - 1] - sorted[0], width = half_width(sorted, count);
     data->origin = median(sorted, count);
     data->unit = fmax(width, 1e-6 * range);
+    data->least_gain = 1e-3 + 1e-7 * (double)count;
     data->n_groups = 0;
     const size_t most = (count + GROUPING - 1) / GROUPING;
     for (size_t first = 0, end = 0; first < count; first = end) {
@@ -137,7 +139,7 @@ static model converge(const sample *data, model fit)
     double previous = -INFINITY;
     for (int i = 0; i < MAX_ITERATIONS; i++) {
         iterate(data, &fit);
-        if (fit.bound - previous < 1e-3)
+        if (fit.bound - previous < data->least_gain)
             break;
         previous = fit.bound;
     }
