@@ -4,17 +4,6 @@
 
 #include "cmd/commands.h"
 
-#pragma weak run_command
-#pragma weak simulate_command
-#pragma weak info_command
-#pragma weak field_command
-#pragma weak calibrate_command
-#pragma weak profile_command
-#pragma weak compare_command
-#pragma weak show_command
-#pragma weak merge_command
-#pragma weak farm_command
-
 static const struct {
     const char *name;
     int (*function)(int argc, char **argv);
@@ -58,7 +47,7 @@ static int dispatch(int argc, char **argv)
         return EXIT_OK;
     }
     for (int i = 0; i < N_COMMANDS; i++)
-        if (!strcmp(argv[1], commands[i].name) && commands[i].function)
+        if (!strcmp(argv[1], commands[i].name))
             return commands[i].function(argc - 1, argv + 1);
     fprintf(stderr, "dcreco: '%s' is not a command; 'dcreco --help' lists them\n", argv[1]);
     return EXIT_USAGE;

@@ -39,6 +39,7 @@ typedef struct {
     int16_t pid; /* the mass hypothesis of the fit, as a PDG code: +-211 or 2212 */
     float px, py, pz, vx, vy, vz;
     float p_err, chi2;
+    float proton_prob; /* by its times and its scattering, against a pion; 0 for a negative or a hit-based track */
     int16_t ndf, n_hits;
     uint32_t status;              /* TRACK_ bits */
     float cov[TRACK_COVARIANCES]; /* of (vx, vy, vz, px, py, pz): the lower triangle, row by row */

@@ -40,8 +40,8 @@
 #define SIMD_NAME(name) SIMD_EXPAND(name, SIMD_ISA)
 
 #define SIMD_INLINE static inline __attribute__((always_inline))
-#define UNROLLED(i, from, to) _Pragma("GCC unroll 16") for (int i = (from); (i) < (to); (i)++)
-#define EACH_LANE(lane) for (int lane = 0; (lane) < LANES; (lane)++)
+#define UNROLLED(i, from, to) _Pragma("GCC unroll 16") for (int(i) = (from); (i) < (to); (i)++)
+#define EACH_LANE(lane) for (int(lane) = 0; (lane) < LANES; (lane)++)
 
 typedef float vfloat __attribute__((vector_size(4 * LANES)));
 typedef int32_t vint __attribute__((vector_size(4 * LANES)));

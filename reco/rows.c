@@ -15,6 +15,7 @@ static void describe_track(const batch *all, const event_work *event, track_row 
     row->sector = (int8_t)(vertex->fit->sector + 1);
     describe_in_lab(row, vertex, has_momentum);
     row->pid = (int16_t)(row->q < 0 ? -PDG_PION : is_proton(&vertex->fit->estimate) ? PDG_PROTON : PDG_PION);
+    row->proton_prob = vertex->fit->estimate.proton_share;
     row->status |= (has_momentum ? 0 : TRACK_NO_MOMENTUM) | (vertex->approach.path > 0 ? 0 : TRACK_NO_VERTEX);
 }
 

@@ -120,7 +120,7 @@ static void prepare_refit(timed_track *track, const track_claims *own, time_clai
     const time_claim *claim = &own->claims[is_proton ? PROTON : PION];
     track_estimate *estimate = &track->drift.fit.estimate;
     estimate->mass = (float)(is_proton ? PROTON_MASS : PION_MASS);
-    estimate->proton_share = 1 / (1 + expf(fminf(costs[PROTON] - costs[PION], 40)));
+    estimate->proton_share = costs[PROTON] - costs[PION] < 20 ? 1 / (1 + expf(costs[PROTON] - costs[PION])) : 0;
     estimate->start_time = claim->time + (others.time - claim->time) * others.weight / (others.weight + claim->weight);
     estimate->start_time_err = 1 / sqrtf(others.weight + claim->weight);
     track->drift.prior_time = others.time;

@@ -45,9 +45,16 @@ static bool take_batch(void *state, const pipeline_batch *batch, dc_error *error
     hipo_builder *record = output->records[batch->slot];
     if (batch->first == 0)
         hipo_builder_reset(record, batch->tag);
-    for (size_t i = 0; i < batch->count; i++)
-        hipo_tracks_add_event(output->tracks, batch->originals ? batch->originals[i] : (hipo_event){0},
-                              &batch->events[i], batch->rows, batch->first + i, record);
+    for (size_t i = 0; i < batch->count; i++) {
+        /* An event from CSV has no scales of its own to put in its RUN::config. */
+        dc_event event = batch->events[i];
+        if (!batch->originals) {
+            event.torus = batch->context ? (float)batch->context->field.torus_scale : 0;
+            event.solenoid = batch->context ? (float)batch->context->field.solenoid_scale : 0;
+        }
+        hipo_tracks_add_event(output->tracks, batch->originals ? batch->originals[i] : (hipo_event){0}, &event,
+                              batch->rows, batch->first + i, record);
+    }
     return true;
 }
 

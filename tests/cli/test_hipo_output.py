@@ -98,7 +98,7 @@ class Banks(CliTest):
         ids = [[hit["id"] for hit in file.rows(0, TB + "TBHits")] for file in (output, self.output)]
         self.assertTrue(ids[0])
         self.assertEqual(*ids)
-        dcreco("run", self.folder / "out.hipo", "-o", self.folder / "again.hipo", "--torus=-1", "--solenoid=-1")
+        dcreco("run", self.folder / "out.hipo", "-o", self.folder / "again.hipo")
         self.assertEqual(hipo.HipoFile(self.folder / "again.hipo").events, output.events)
 
 
