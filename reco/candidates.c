@@ -87,8 +87,9 @@ static bool is_part_of_known(const search *in, const combination *five)
     return false;
 }
 
-static void try_points(search *in, const cross *const points[N_REGIONS])
+static void try_points(search *in, const cross *first, const cross *second, const cross *third)
 {
+    const cross *const points[N_REGIONS] = {first, second, third};
     const reco_cuts *cuts = in->all->cuts;
     if (in->seeds_left-- <= 0) {
         in->busy = true;
@@ -139,7 +140,7 @@ static void combine(search *in, const cross *const lists[N_REGIONS], const int c
             if (!can_follow(second, third, 0.65F, max_chi2))
                 continue;
             for (int i = 0; i < n_firsts; i++)
-                try_points(in, (const cross *const[]){firsts[i], second, third});
+                try_points(in, firsts[i], second, third);
         }
     }
 }

@@ -22,8 +22,11 @@ reco_context *reco_context_create(const detector *dc, const magnetic_field *fiel
     context->kernels = fit_kernels_for(settings->isa);
     wire_tables_init(&context->wires, dc, largest_field_in_region_2 * fabs(field->torus_scale));
     segment_finder_init(&context->finder, &context->wires, &cuts->segments);
-    bend_table_init(&context->bends, field, context->wires.superlayers[0]);
-    fit_model_init(&context->model, dc, &context->wires, &context->grid, field->torus_scale, &cuts->fit);
+    magnetic_field bending = *field;
+    if (fabs(bending.torus_scale) < cuts->min_torus_scale)
+        bending.torus_scale = 0;
+    bend_table_init(&context->bends, &bending, context->wires.superlayers[0]);
+    fit_model_init(&context->model, dc, &context->wires, &context->grid, bending.torus_scale, &cuts->fit);
     return context;
 }
 

@@ -1,7 +1,5 @@
 #include "reco/settings.h"
 
-#include <string.h>
-
 static const cut_description cuts[] = {
     {"cluster.run_length", offsetof(reco_cuts, segments.run_length), true, 5, 2, 112, "wires",
      "Hits in a run this long along a layer are pruned. The steepest track lights three neighbours."},
@@ -31,6 +29,8 @@ static const cut_description cuts[] = {
      "Bounds the work: the best are kept, and the event is flagged as busy."},
     {"field.step", offsetof(reco_cuts, grid_step), false, 5, 2, 20, "cm",
      "The size of the field grid's cells in the torus. Finer ones cost memory and cache."},
+    {"field.min_torus_scale", offsetof(reco_cuts, min_torus_scale), false, 0.01, 0.001, 10, "",
+     "Below this the torus counts as off, since it bends a track less than scattering does."},
     {"fit.max_step", offsetof(reco_cuts, fit.max_step), false, 25, 1, 130, "cm",
      "The longest Runge-Kutta step between the regions."},
     {"fit.straight_momentum", offsetof(reco_cuts, fit.straight_momentum), false, 2, 0.1, 20, "GeV",
@@ -96,15 +96,19 @@ const cut_description *cut_table(size_t *count)
     return cuts;
 }
 
+void cut_set(reco_cuts *values, const cut_description *cut, double value)
+{
+    void *field = (char *)values + cut->offset;
+    if (cut->is_integer)
+        *(int *)field = (int)value;
+    else
+        *(float *)field = (float)value;
+}
+
 reco_settings reco_default_settings(void)
 {
     reco_settings settings = {.isa = isa_best()};
-    for (const cut_description *cut = cuts; cut < cuts + N_CUTS; cut++) {
-        char *field = (char *)&settings.cuts + cut->offset;
-        if (cut->is_integer)
-            memcpy(field, &(int){(int)cut->value}, sizeof(int));
-        else
-            memcpy(field, &(float){(float)cut->value}, sizeof(float));
-    }
+    for (const cut_description *cut = cuts; cut < cuts + N_CUTS; cut++)
+        cut_set(&settings.cuts, cut, cut->value);
     return settings;
 }

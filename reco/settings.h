@@ -20,7 +20,7 @@ typedef struct {
     float cross_chi2;
     float candidate_chi2, max_miss;
     int max_candidates;
-    float grid_step;
+    float grid_step, min_torus_scale;
     fit_cuts fit;
     int hb_iterations;
     float hb_chi2, min_momentum;
@@ -54,5 +54,8 @@ typedef struct {
 
 /* Every cut, in the order of the engines. */
 const cut_description *cut_table(size_t *count);
+
+/* `value` must be within the cut's range. */
+void cut_set(reco_cuts *values, const cut_description *cut, double value);
 
 reco_settings reco_default_settings(void);

@@ -150,8 +150,10 @@ static void start_vertex(const batch *all, event_work *event, vertex_fit *vertex
     const vec3 raster = input->has_raster ? (vec3){input->raster_x, input->raster_y, 0} : (vec3){0, 0, 0};
     const vec3 beam = lab_to_sector((vec3){dc->beam_x + raster.x, dc->beam_y + raster.y, 0}, fit->sector);
     vertex->fit = fit;
-    vertex->beam_x = (float)beam.x;
-    vertex->beam_y = (float)beam.y;
+    const double furthest =
+        100; /* a wilder position would overflow; its tracks are flagged as off the beam all the same */
+    vertex->beam_x = (float)fmin(fmax(beam.x, -furthest), furthest);
+    vertex->beam_y = (float)fmin(fmax(beam.y, -furthest), furthest);
     event->work[ENGINE_VERTEX]++;
 }
 

@@ -35,7 +35,7 @@ static void lands_where_the_swimmer_does(void **state)
     EACH_LANE(lane) {
         const vec3 along = {starts[TX][lane], starts[TY][lane], 1};
         swim_state swum = {tilted_to_lab((vec3){starts[X][lane], starts[Y][lane], z_from}, SECTOR),
-                           tilted_to_lab(vec3_scale(along, 1 / vec3_length(along)), SECTOR), starts[QP][lane], 0};
+                           tilted_to_lab(vec3_unit(along), SECTOR), starts[QP][lane], 0};
         assert_true(swim_to_plane(&field, &swum, swim_plane_tilted(SECTOR, z_to), 1));
         const vec3 end = lab_to_tilted(swum.position, SECTOR);
         const double bend = fabs(end.x - starts[X][lane] - starts[TX][lane] * (z_to - z_from));

@@ -94,7 +94,7 @@ static void with_the_torus_off_tracks_are_straight_and_single(void **state)
     sim_settings gun = sim_default_settings();
     gun.gun = gun_single(11);
     gun.background = BACKGROUND_NOMINAL;
-    sample events = sample_create((magnetic_field){*state, 0, 0, 0}, &gun, 200);
+    sample events = sample_create((magnetic_field){*state, 1e-4, 0, 0}, &gun, 200); /* as a read-back may say */
     const reco_settings settings = reco_default_settings();
     results out = sample_reconstruct(&events, &settings, RECO_BATCH_EVENTS);
     int findable = 0, found = 0;
@@ -107,7 +107,7 @@ static void with_the_torus_off_tracks_are_straight_and_single(void **state)
         if (!count)
             continue;
         assert_true(track->q == 0 && track->p_err == 0 && track->status & TRACK_NO_MOMENTUM);
-        const vec3 direction = vec3_scale(electron->momentum, 1 / vec3_length(electron->momentum));
+        const vec3 direction = vec3_unit(electron->momentum);
         found += vec3_length(vec3_subtract((vec3){track->px, track->py, track->pz}, direction)) < 0.01;
     }
     assert_true(findable > 100 && found > 0.98 * findable);
