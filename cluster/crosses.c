@@ -2,16 +2,13 @@
 
 #include <math.h>
 
-/* What the two slopes of one track may differ by: the stereo angles turn dy/dz into slope, and the track bends. */
-static const float slope_spread[N_REGIONS] = {0.04F, 0.07F, 0.06F};
-
-int find_crosses(const sector_clusters *sector, const superlayer_plane *planes, int region, float max_chi2,
+int find_crosses(const sector_clusters *sector, const superlayer_plane *planes, int region, const cross_cuts *cuts,
                  cross found[MAX_CROSSES], bool *busy)
 {
     const int k = 2 * region;
     const superlayer_plane *pair = &planes[k];
     const float z = (pair[0].z + pair[1].z) / 2, gap = pair[1].z - pair[0].z;
-    const float stereo = pair[0].dx_dy - pair[1].dx_dy, spread = slope_spread[region];
+    const float stereo = pair[0].dx_dy - pair[1].dx_dy, spread = cuts->slope_spread[region], max_chi2 = cuts->max_chi2;
     int count = 0;
     for (int i = 0; i < sector->n_segments[k]; i++)
         for (int j = 0; j < sector->n_segments[k + 1]; j++) {

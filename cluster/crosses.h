@@ -13,6 +13,12 @@ typedef struct {
     float x_var, y_var;
 } cross;
 
+/* reco/settings.c gives the unit and the reason of each. */
+typedef struct {
+    float max_chi2;
+    float slope_spread[N_REGIONS];
+} cross_cuts;
+
 /* The segments and crosses of one sector. */
 typedef struct {
     const segment *segments[N_SUPERLAYERS];
@@ -20,9 +26,9 @@ typedef struct {
     int n_segments[N_SUPERLAYERS], n_crosses[N_REGIONS];
 } sector_clusters;
 
-/* Pairs the segments of a region whose slopes agree within `max_chi2` and that meet inside the chamber. `planes` are
+/* Pairs the segments of a region whose slopes agree and that meet inside the chamber. `planes` are
  * the sector's six. Returns the number of crosses, and sets *busy where some had to be left out. */
-int find_crosses(const sector_clusters *sector, const superlayer_plane *planes, int region, float max_chi2,
+int find_crosses(const sector_clusters *sector, const superlayer_plane *planes, int region, const cross_cuts *cuts,
                  cross found[MAX_CROSSES], bool *busy);
 
 /* The y at which a track of slope dx/dz has the given coordinates in a region's two superlayers. */

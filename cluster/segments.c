@@ -191,7 +191,7 @@ static void split_clump(search *in, clump *of)
             windows_with[n] |= (uint64_t)((votes[window].at_least[n] & allowed[window]) != 0) << window;
     }
     for (int n_layers = SUPERLAYER_LAYERS; n_layers >= in->finder->cuts.min_layers; n_layers--) {
-        const int own_hits = n_layers == SUPERLAYER_LAYERS - 1 ? 2 : 3;
+        const int own_hits = in->finder->cuts.own_hits - (n_layers == SUPERLAYER_LAYERS - 1);
         uint64_t winners[CLUMP_WIRES], windows = 0;
         for (uint64_t left = windows_with[n_layers]; left; left &= left - 1) {
             const int window = __builtin_ctzll(left);

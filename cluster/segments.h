@@ -10,7 +10,7 @@ enum { MAX_SEGMENTS = 32 }; /* in one superlayer of one sector */
 /* reco/settings.c gives the unit and the reason of each. */
 typedef struct {
     int run_length;
-    int min_layers;
+    int min_layers, own_hits;
     float time_margin;
     float same_position, same_slope;
     float pointing[N_REGIONS];

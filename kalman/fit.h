@@ -100,6 +100,8 @@ typedef struct {
     beam_approach approach;
 } vertex_fit;
 
+enum { MOST_LANES = 16 }; /* of any instruction set */
+
 /* The kernels of one instruction set. Each takes from 1 to `lanes` tracks, and returns the field look-ups made for
  * each track. */
 typedef struct {

@@ -23,7 +23,7 @@ typedef struct {
         real powers[3]; /* the time's coefficients of x, x^2 and x^3 without a field */                                \
         real delay[4];  /* those of (x / edge)^1..4, for each tesla squared */                                         \
         real sigma[4];  /* the resolution is sigma[0] + sigma[1] / (sigma[2] + y)^2 + sigma[3] y^8 */                  \
-        real unused;                                                                                                   \
+        real padding;   /* lanes load four floats at a time */                                                         \
     }
 typedef DRIFT_CONSTANTS_OF(float) drift_constants;
 

@@ -58,7 +58,8 @@ typedef struct {
     candidate *candidates, **ranked;
     timed_track *timed, *trials;
     vertex_fit *vertices;
-    void **queue; /* the tracks that wait for an iteration */
+    candidate **hit_based_queue; /* those that wait for an iteration */
+    timed_track **time_based_queue;
 } batch_memory;
 
 typedef struct {

@@ -178,7 +178,7 @@ static void find_sector_candidates(batch *all, event_work *event, int s)
     int regions = 0, superlayers = 0;
     for (int region = 0; region < N_REGIONS; region++) {
         sector->crosses[region] = all->free.crosses;
-        const int count = find_crosses(sector, in.planes, region, all->cuts->cross_chi2, all->free.crosses, &in.busy);
+        const int count = find_crosses(sector, in.planes, region, &all->cuts->crosses, all->free.crosses, &in.busy);
         all->free.crosses += sector->n_crosses[region] = count;
         all->counts[COUNT_CROSSES] += (uint64_t)count;
         regions += count > 0;

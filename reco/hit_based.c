@@ -6,23 +6,24 @@
 float pointing_penalty(const reco_context *context, const track_fit *fit)
 {
     /* Angular momentum about the beam is the same before and after the solenoid, so a track from the beam line still
-     * points back at it, if not quite at its vertex. */
+     * points back at it, if not quite at its vertex. Slow tracks point less well, in proportion to q/p. */
+    const reco_cuts *cuts = &context->settings.cuts;
     const float *state = fit->estimate.states[0], *cov = fit->outcome.cov, z = context->model.legs[0].z;
     const float x = state[X] - state[TX] * z, y = state[Y] - state[TY] * z, qp = fabsf(state[QP]);
     const float outwards = (float)COS_TILT * state[TX] + (float)SIN_TILT;
-    const float across = y * outwards - (float)COS_TILT * x * state[TY], spread = 0.7F + 0.5F * qp;
+    const float across = y * outwards - (float)COS_TILT * x * state[TY], spread = cuts->pointing_across + 0.5F * qp;
     const float y_var = cov[packed(Y, Y)] + z * (z * cov[packed(TY, TY)] - 2 * cov[packed(TY, Y)]);
     const float across_var = (outwards * outwards + state[TY] * state[TY] + 1e-6F) * (spread * spread + fabsf(y_var));
-    const float along = x / (5 + 3 * qp);
+    const float along = x / (cuts->pointing_along + 3 * qp);
     return 3 * logf(1 + (across * across / across_var + along * along) / 3);
 }
 
-/* The next iteration would move it by less than a tenth of this one, which is far less than its errors. */
-static bool has_converged(const track_fit *fit)
+/* The limits on y and q/p are the moves that go with one of `tolerance` in u. */
+static bool has_converged(const track_fit *fit, float tolerance)
 {
     const fit_outcome *last = &fit->outcome;
-    return last->u_moved < 1.5F && last->y_moved < 5 &&
-           last->qp_moved < 0.02F + 0.06F * fabsf(fit->estimate.states[0][QP]);
+    return last->u_moved < tolerance && last->y_moved < tolerance * (10.0F / 3) &&
+           last->qp_moved < tolerance * (1 + 3 * fabsf(fit->estimate.states[0][QP])) / 75;
 }
 
 static bool is_acceptable(const batch *all, const track_fit *fit, float slack)
@@ -31,23 +32,20 @@ static bool is_acceptable(const batch *all, const track_fit *fit, float slack)
            fabsf(fit->estimate.states[0][QP]) * all->cuts->min_momentum < 1;
 }
 
-static void iterate(batch *all, track_fit **queue, int count)
+/* One iteration on each candidate of a list. */
+static void iterate(batch *all, candidate *const *list, int count)
 {
     const reco_context *context = all->context;
-    for (int iteration = 0; count > 0 && iteration < all->cuts->hb_iterations; iteration++) {
-        for (int done = 0, used; done < count; done += used) {
-            used = next_lanes(all, count - done);
-            count_lanes(all, used, context->kernels->fit_sites(&context->model, queue + done, used));
+    for (int done = 0, used; done < count; done += used) {
+        used = next_lanes(all, count - done);
+        track_fit *fits[MOST_LANES];
+        for (int i = 0; i < used; i++) {
+            fits[i] = &list[done + i]->fit;
+            list[done + i]->event->work[ENGINE_HIT_BASED]++;
         }
-        all->counts[COUNT_ITERATIONS] += (uint64_t)count;
-        int again = 0;
-        for (int i = 0; i < count; i++) {
-            ((candidate *)queue[i])->event->work[ENGINE_HIT_BASED]++;
-            if (!has_converged(queue[i]) && is_acceptable(all, queue[i], 2))
-                queue[again++] = queue[i];
-        }
-        count = again;
+        count_lanes(all, used, context->kernels->fit_sites(&context->model, fits, used));
     }
+    all->counts[COUNT_ITERATIONS] += (uint64_t)count;
 }
 
 /* By insertion, which leaves equals in the order in which they were found. */
@@ -71,12 +69,19 @@ static void rank_candidates(batch *all, event_work *event)
 
 void fit_hit_based(batch *all)
 {
-    track_fit **queue = (track_fit **)all->free.queue;
+    candidate **queue = all->free.hit_based_queue;
     int count = 0;
     for (event_work *event = all->events; event < all->events + all->n_events; event++)
         for (int i = 0; i < event->n_candidates; i++)
-            queue[count++] = &event->candidates[i].fit;
-    iterate(all, queue, count);
+            queue[count++] = &event->candidates[i];
+    for (int iteration = 0; count > 0 && iteration < all->cuts->hb_iterations; iteration++) {
+        iterate(all, queue, count);
+        int again = 0;
+        for (int i = 0; i < count; i++)
+            if (!has_converged(&queue[i]->fit, all->cuts->hb_tolerance) && is_acceptable(all, &queue[i]->fit, 2))
+                queue[again++] = queue[i];
+        count = again;
+    }
     for (event_work *event = all->events; event < all->events + all->n_events; event++)
         rank_candidates(all, event);
 }

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "cluster/segments.h"
+#include "cluster/crosses.h"
 #include "kalman/isa.h"
 #include "kalman/model.h"
 
@@ -17,15 +17,16 @@ enum { MAX_SECTOR_CANDIDATES = 64, MAX_RESCUE_STARTS = 64 };
 /* cut_table() gives the unit and the reason of each. */
 typedef struct {
     segment_cuts segments;
-    float cross_chi2;
+    cross_cuts crosses;
     float candidate_chi2, max_miss;
     int max_candidates;
     float grid_step, min_torus_scale;
     fit_cuts fit;
+    float pointing_across, pointing_along;
     int hb_iterations;
-    float hb_chi2, min_momentum;
-    int max_rounds, tb_iterations, min_superlayers;
-    float min_score, convincing_score, convincing_chi2;
+    float hb_tolerance, hb_chi2, min_momentum;
+    int max_rounds, own_segments, tb_iterations, superlayer_hits, min_superlayers;
+    float tb_tolerance, min_score, convincing_score, convincing_chi2;
     float max_shared;
     float superlayer_time_error, out_of_time, proton_share;
     float beam_size, off_beam_chi2;

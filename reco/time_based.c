@@ -4,9 +4,6 @@
 #include "reco/time_based.h"
 
 #include <math.h>
-#include <string.h>
-
-enum { MOST_LANES = 16 };
 
 void start_timed_track(const batch *all, timed_track *track, candidate *origin)
 {
@@ -31,7 +28,7 @@ static void add_up_reports(const batch *all, timed_track *track)
         const site_report *report = &track->drift.reports[k];
         track->chi2 += report->chi2;
         track->score += report->score;
-        track->n_superlayers += report->n_hits >= 3;
+        track->n_superlayers += report->n_hits >= (float)all->cuts->superlayer_hits;
         n_hits += report->n_hits;
     }
     track->n_hits = (int)n_hits;
@@ -58,12 +55,13 @@ void iterate_once(batch *all, timed_track *const *tracks, int count, unsigned ch
     all->counts[COUNT_ITERATIONS] += (uint64_t)count;
 }
 
-/* The hits, the drift curves and the Jacobians would all be the same in another iteration. */
+/* The hits, the drift curves and the Jacobians would all be the same in another iteration. The usual tolerance
+ * also allows 4 mm in y and 1 ns in time. */
 static bool has_converged(const timed_track *track, float tolerance)
 {
-    const track_fit *fit = &track->drift.fit;
-    return fit->outcome.u_moved < 0.03F * tolerance && fit->outcome.y_moved < 0.4F * tolerance &&
-           fit->outcome.time_moved < tolerance;
+    const float u_per_y = 0.075F, u_per_ns = 0.03F;
+    const fit_outcome *last = &track->drift.fit.outcome;
+    return last->u_moved < tolerance && last->y_moved * u_per_y < tolerance && last->time_moved * u_per_ns < tolerance;
 }
 
 static bool is_hopeless(const batch *all, const timed_track *track)
@@ -71,17 +69,20 @@ static bool is_hopeless(const batch *all, const timed_track *track)
     return track->n_superlayers < all->cuts->min_superlayers - 1 || track->score < all->cuts->min_score / 2;
 }
 
-void iterate_to_convergence(batch *all, timed_track **tracks, int count, unsigned first, unsigned every)
+typedef enum { SEARCH, REFIT } fit_stage;
+
+/* Iterates each track until it converges or is hopeless. The list is used up. */
+static void iterate_to_convergence(batch *all, timed_track **tracks, int count, fit_stage stage)
 {
-    /* While a track has its own start time, it has only to be told from a fake: the refit makes it precise. */
-    const float tolerance = every & DRIFT_WEIGH_MASS ? 3 : 1;
+    /* The search has only to tell a track from a fake: the refit makes it precise. */
+    const float rough = 3 * all->cuts->tb_tolerance, tolerance = stage == SEARCH ? rough : all->cuts->tb_tolerance;
     for (int iteration = 0; count > 0 && iteration < all->cuts->tb_iterations; iteration++) {
-        iterate_once(all, tracks, count, iteration ? every : first | every);
+        iterate_once(all, tracks, count, stage == REFIT ? 0 : DRIFT_WEIGH_MASS | (iteration ? 0 : DRIFT_GUESS_TIME));
         int again = 0;
         for (int i = 0; i < count; i++) {
             timed_track *track = tracks[i];
             track->status &= ~(uint32_t)TRACK_NOT_CONVERGED;
-            track->status |= has_converged(track, 3) ? 0 : TRACK_NOT_CONVERGED;
+            track->status |= has_converged(track, rough) ? 0 : TRACK_NOT_CONVERGED;
             if (!has_converged(track, tolerance) && !is_hopeless(all, track))
                 tracks[again++] = track;
         }
@@ -137,7 +138,7 @@ static void start_round(batch *all, event_work *event)
         candidate *next = event->ranked[i];
         if (next->fate != FATE_UNDECIDED)
             continue;
-        if (unclaimed_segments(all, event, next, true) < 3) {
+        if (unclaimed_segments(all, event, next, true) < all->cuts->own_segments) {
             next->fate = FATE_OUTRANKED;
             continue;
         }
@@ -162,7 +163,7 @@ void fit_time_based(batch *all)
     for (event_work *event = all->events; event < end; event++)
         event->n_fits = event->n_tracks = 0;
 
-    timed_track **queue = (timed_track **)all->free.queue;
+    timed_track **queue = all->free.time_based_queue;
     for (int round = 0; round < all->cuts->max_rounds; round++) {
         timed_track *const started = all->free.timed;
         for (event_work *event = all->events; event < end; event++)
@@ -170,7 +171,7 @@ void fit_time_based(batch *all)
         const int count = (int)(all->free.timed - started);
         for (int i = 0; i < count; i++)
             queue[i] = &started[i];
-        iterate_to_convergence(all, queue, count, DRIFT_GUESS_TIME, DRIFT_WEIGH_MASS);
+        iterate_to_convergence(all, queue, count, SEARCH);
         all->counts[COUNT_TB_FITS] += (uint64_t)count;
 
         for (timed_track *track = started; track < started + count; track++) {
@@ -189,12 +190,12 @@ void fit_time_based(batch *all)
 void refit_with_start_time(batch *all)
 {
     event_work *const end = all->events + all->n_events;
-    timed_track **queue = (timed_track **)all->free.queue;
+    timed_track **queue = all->free.time_based_queue;
     int count = 0;
     for (event_work *event = all->events; event < end; event++)
         for (int i = 0; i < event->n_tracks; i++)
             queue[count++] = event->tracks[i];
-    iterate_to_convergence(all, queue, count, 0, 0);
+    iterate_to_convergence(all, queue, count, REFIT);
 
     for (event_work *event = all->events; event < end; event++) {
         int kept = 0;

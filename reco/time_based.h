@@ -9,10 +9,6 @@ void start_timed_track(const batch *all, timed_track *track, candidate *origin);
 /* One iteration on each track of a list, which also brings its score and its counts up to date. */
 void iterate_once(batch *all, timed_track *const *tracks, int count, unsigned choices);
 
-/* Iterates each track until it converges or is hopeless. The list is used up. `first` has the choices for the first
- * iteration, and `every` those for all. */
-void iterate_to_convergence(batch *all, timed_track **tracks, int count, unsigned first, unsigned every);
-
 bool is_good_track(const batch *all, const timed_track *track);
 
 /* How many of a candidate's segments lie on none of the event's tracks; only convincing ones where that is set. */

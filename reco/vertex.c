@@ -135,7 +135,8 @@ void describe_in_lab(track_row *row, const vertex_fit *vertex, bool has_momentum
 void allow_for_other_mass(vertex_fit *vertex)
 {
     const track_estimate *estimate = &vertex->fit->estimate;
-    const double grams = TARGET_GRAMS + MIRROR_GRAMS + 380 * AIR_DENSITY, qp = vertex->approach.state[QP];
+    const double to_torus = 380, grams = TARGET_GRAMS + MIRROR_GRAMS + to_torus * AIR_DENSITY;
+    const double qp = vertex->approach.state[QP];
     const double pion = sqrt(1 + PION_MASS * PION_MASS * qp * qp),
                  proton = sqrt(1 + PROTON_MASS * PROTON_MASS * qp * qp);
     const double gap = qp * qp * STOPPING_POWER * grams * (proton * proton * proton - pion * pion * pion);

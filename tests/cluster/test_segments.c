@@ -195,7 +195,8 @@ static void a_cross_lies_where_the_track_passed(void **state)
     const sector_clusters sector = {.segments = {[4] = b->found[4], [5] = b->found[5]},
                                     .n_segments = {[4] = search(b, 4), [5] = search(b, 5)}};
     cross crosses[MAX_CROSSES];
-    assert_int_equal(find_crosses(&sector, planes, 2, 14, crosses, &b->busy), 1);
+    const reco_settings settings = reco_default_settings();
+    assert_int_equal(find_crosses(&sector, planes, 2, &settings.cuts.crosses, crosses, &b->busy), 1);
     assert_float_equal(crosses->x, x, 3 * sqrtf(crosses->x_var));
     assert_float_equal(crosses->y, y, 3 * sqrtf(crosses->y_var));
     assert_true(crosses->y_var < 10 * 10);
