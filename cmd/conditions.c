@@ -52,7 +52,7 @@ static bool read_folder(conditions *source, int index, dc_error *error)
         }
     if (ok && strays.count)
         command_warning(source->command, "%s: ignored %d file%s named like no table in use, such as %s", folder,
-                        strays.count, strays.count == 1 ? "" : "s", strays.first);
+                        strays.count, plural(strays.count), strays.first);
     return ok;
 }
 
@@ -123,11 +123,6 @@ void conditions_destroy(conditions *source)
     origins_free(&source->origins);
     pthread_mutex_destroy(&source->lock);
     free(source);
-}
-
-const magnets *conditions_maps(const conditions *source)
-{
-    return source->maps;
 }
 
 static bool is_switched_off(const conditions_options *options, constants_id id)
@@ -266,15 +261,6 @@ void conditions_set_corrector(conditions *source, detector_corrector *correct, v
     pthread_mutex_unlock(&source->lock);
 }
 
-/* Copies the word of an option's choice out of "one|two|three". */
-static const char *choice_word(const char *words, int index, char word[static 32])
-{
-    for (; index > 0; index--)
-        words = strchr(words, '|') + 1;
-    snprintf(word, 32, "%.*s", (int)strcspn(words, "|"), words);
-    return word;
-}
-
 static const char *map_name(const char *path)
 {
     return path ? path : "built-in model";
@@ -287,10 +273,10 @@ void conditions_print_origins(conditions *source, FILE *stream)
             map_name(options->solenoid_map));
     pthread_mutex_lock(&source->lock);
     origins_print(&source->origins, stream);
-    char stagger[32];
+    char stagger[OPTION_WORD_SIZE];
     if (source->origins.given[CONSTANTS_ALIGNMENT])
         fprintf(stream, ORIGINS_INDENT "the alignment is taken with --stagger %s\n",
-                choice_word(STAGGER_WORDS, options->stagger, stagger));
+                option_word(STAGGER_WORDS, options->stagger, stagger));
     pthread_mutex_unlock(&source->lock);
 }
 
@@ -316,10 +302,10 @@ void conditions_describe_options(const conditions *source, attribute_list *attri
     attributes_set_list(attributes, "constants_folders");
     for (int i = 0; i < options->folders.count; i++)
         attributes_append(attributes, "constants_folders", options->folders.paths[i]);
-    char word[32];
-    attributes_set_text(attributes, "stagger", choice_word(STAGGER_WORDS, options->stagger, word));
-    attributes_set_text(attributes, "feedthroughs", choice_word(FEEDTHROUGH_WORDS, options->feedthroughs, word));
-    attributes_set_text(attributes, "bow", choice_word(BOW_WORDS, options->bow, word));
+    char word[OPTION_WORD_SIZE];
+    attributes_set_text(attributes, "stagger", option_word(STAGGER_WORDS, options->stagger, word));
+    attributes_set_text(attributes, "feedthroughs", option_word(FEEDTHROUGH_WORDS, options->feedthroughs, word));
+    attributes_set_text(attributes, "bow", option_word(BOW_WORDS, options->bow, word));
 }
 
 void conditions_describe_origins(conditions *source, attribute_list *attributes)

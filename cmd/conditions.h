@@ -55,9 +55,6 @@ typedef struct conditions conditions;
 conditions *conditions_create(const command_spec *command, const conditions_options *options, dc_error *error);
 void conditions_destroy(conditions *source); /* NULL is allowed */
 
-/* Valid as long as `source`. */
-const magnets *conditions_maps(const conditions *source);
-
 /* All that decides a detector and a field. */
 typedef struct {
     int32_t run;

@@ -63,6 +63,31 @@ bool option_number(const char *text, double *value)
     return end != text && !*end && isfinite(*value) && strspn(text, "+-.0123456789eE") == strlen(text);
 }
 
+int option_numbers(const char *text, char separator, double *values, int capacity)
+{
+    for (int count = 0; count < capacity; count++) {
+        const char *end = strchrnul(text, separator);
+        char word[128];
+        if (end - text >= (ptrdiff_t)sizeof word)
+            return 0;
+        snprintf(word, sizeof word, "%.*s", (int)(end - text), text);
+        if (!option_number(word, &values[count]))
+            return 0;
+        if (!*end)
+            return count + 1;
+        text = end + 1;
+    }
+    return 0;
+}
+
+const char *option_word(const char *words, int choice, char word[static OPTION_WORD_SIZE])
+{
+    for (; choice > 0; choice--)
+        words = strchr(words, '|') + 1;
+    snprintf(word, OPTION_WORD_SIZE, "%.*s", (int)strcspn(words, "|"), words);
+    return word;
+}
+
 bool option_given(const command_line *line, const char *name)
 {
     for (int i = 0; i < line->n_given; i++)

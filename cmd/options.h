@@ -52,7 +52,7 @@ typedef struct {
     void *values;
 } option_group;
 
-enum { ANY_OPERANDS = -1, MAX_GIVEN_OPTIONS = 256 };
+enum { ANY_OPERANDS = -1, MAX_GIVEN_OPTIONS = 256, OPTION_WORD_SIZE = 32 };
 
 typedef struct {
     const char *name;               /* "run" */
@@ -86,6 +86,13 @@ bool option_given(const command_line *line, const char *name);
 /* The whole of `text` as a decimal integer, or as a finite number. False for anything else, blanks included. */
 bool option_integer(const char *text, int64_t *value);
 bool option_number(const char *text, double *value);
+
+/* Reads finite numbers with `separator` between them. Returns how many, or 0 where there are more than `capacity` or
+ * the text is anything else. */
+int option_numbers(const char *text, char separator, double *values, int capacity);
+
+/* Copies the word of a choice out of "one|two|three", and returns `word`. */
+const char *option_word(const char *words, int choice, char word[static OPTION_WORD_SIZE]);
 
 /* Prints "dcreco NAME: MESSAGE" and a pointer to --help on stderr. Returns EXIT_USAGE. */
 int usage_error(const command_spec *command, const char *format, ...) __attribute__((format(printf, 2, 3)));

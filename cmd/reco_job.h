@@ -1,4 +1,4 @@
-/* What the subcommands that reconstruct have in common: their options, and the way from those to a running pipeline.
+/* The way from the options of cmd/job_options.h to a running pipeline.
  *
  *     job_options chosen = job_default_options();
  *     const option_group groups[] = {{"Output", my_specs, &mine}, JOB_OPTION_GROUPS(&chosen), {0}};
@@ -10,42 +10,10 @@
  */
 #pragma once
 
-#include "cmd/conditions.h"
 #include "cmd/context_cache.h"
+#include "cmd/job_options.h"
 #include "data/output_file.h"
 #include "reco/pipeline.h"
-
-typedef struct {
-    int64_t threads; /* 0: the CPUs that the job may use */
-    int64_t skip, max_events;
-    shard_choice shard;
-    unsigned order_tags;
-    const char *config;
-    int isa;                /* 0 for the best that the processor runs, else 1 + a simd_isa */
-    reco_settings settings; /* its `isa` and `cuts` are settled by job_settings() */
-    conditions_options conditions;
-} job_options;
-
-job_options job_default_options(void);
-
-/* All set a job_options. */
-extern const option_spec job_thread_options[]; /* -j */
-extern const option_spec job_detail_options[]; /* --detail; in neither list of groups below */
-extern const option_spec job_window_options[]; /* --skip -n --shard */
-extern const option_spec job_engine_options[]; /* --config --start-time --rescue --fitter --isa --order-tags */
-
-/* The groups that decide an event's tracks, and with them those that choose events and threads. */
-#define JOB_SETTINGS_GROUPS(chosen)                                                                                    \
-    {"Reconstruction", job_engine_options, (chosen)}, {"Field", field_options, &(chosen)->conditions},                 \
-    {                                                                                                                  \
-        "Constants", constants_options, &(chosen)->conditions                                                          \
-    }
-#define JOB_OPTION_GROUPS(chosen)                                                                                      \
-    {"Events and threads", job_window_options, (chosen)}, {NULL, job_thread_options, (chosen)},                        \
-        JOB_SETTINGS_GROUPS(chosen)
-
-/* The settings that the options ask for. Fails on a bad --config, or an instruction set that the processor lacks. */
-bool job_settings(const job_options *options, reco_settings *settings, dc_error *error);
 
 typedef struct {
     reco_settings settings;

@@ -6,11 +6,6 @@
 
 enum { PROGRESS_INTERVAL_NS = 200000000 };
 
-const char *plural(uint64_t count)
-{
-    return count == 1 ? "" : "s";
-}
-
 static void show_progress(run_report *report, double share)
 {
     const uint64_t now = clock_ns();

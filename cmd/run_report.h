@@ -36,6 +36,3 @@ void run_report_warn(const run_report *report, const pipeline_totals *totals);
 
 /* Events, tracks and speed. */
 void run_report_summarise(const run_report *report, const pipeline_totals *totals, int threads, simd_isa isa);
-
-/* "s", unless the count is 1. */
-const char *plural(uint64_t count);

@@ -111,12 +111,6 @@ int64_t attributes_integer(const attribute_list *list, const char *name, int64_t
     return item && item->kind == ATTRIBUTE_INTEGER ? item->integer : otherwise;
 }
 
-const char *attributes_text(const attribute_list *list, const char *name, const char *otherwise)
-{
-    const attribute *item = attributes_find(list, name);
-    return item && item->kind == ATTRIBUTE_TEXT && item->n_texts ? item->texts[0] : otherwise;
-}
-
 char *const *attributes_texts(const attribute_list *list, const char *name, size_t *count)
 {
     const attribute *item = attributes_find(list, name);

@@ -39,7 +39,6 @@ const attribute *attributes_find(const attribute_list *list, const char *name);
 
 /* The value, or `otherwise` where the attribute is absent or of another kind. */
 int64_t attributes_integer(const attribute_list *list, const char *name, int64_t otherwise);
-const char *attributes_text(const attribute_list *list, const char *name, const char *otherwise);
 
 /* The texts of an attribute and their count, which is 0 where it is absent or a number. */
 char *const *attributes_texts(const attribute_list *list, const char *name, size_t *count);

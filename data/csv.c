@@ -204,7 +204,7 @@ static bool fail_row(const csv_reader *reader, int n_cells, dc_error *error)
     if (n_cells == TOO_MANY_CELLS)
         return text_fail(reader->text, error, "the row has more than the limit of %d cells", CSV_MAX_COLUMNS);
     return text_fail(reader->text, error, "the row has %d cell%s, and the header has %d columns", n_cells,
-                     n_cells == 1 ? "" : "s", reader->n_needed);
+                     plural(n_cells), reader->n_needed);
 }
 
 read_status csv_next_row(csv_reader *reader, dc_error *error)
@@ -230,7 +230,8 @@ read_status csv_next_row(csv_reader *reader, dc_error *error)
     return status;
 }
 
-const char *csv_cell(const csv_reader *reader, int column)
+/* A cell of the current row, without quotes and surrounding blanks. */
+static const char *csv_cell(const csv_reader *reader, int column)
 {
     return column >= 0 && column < reader->n_needed ? reader->cells[column] : "";
 }

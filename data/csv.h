@@ -20,9 +20,6 @@ int csv_column(const csv_reader *reader, const char *name);
 /* Moves to the next row. Fails where it has more or fewer cells than the header. */
 read_status csv_next_row(csv_reader *reader, dc_error *error);
 
-/* A cell of the current row, without quotes and surrounding blanks. */
-const char *csv_cell(const csv_reader *reader, int column);
-
 /* False where the cell is not a finite number, or not a whole number from `min` to `max`. */
 bool csv_real(csv_reader *reader, int column, double *value, dc_error *error);
 bool csv_integer(csv_reader *reader, int column, int64_t min, int64_t max, int64_t *value, dc_error *error);

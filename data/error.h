@@ -3,6 +3,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 
 typedef struct {
     char message[1024];
@@ -13,3 +14,9 @@ bool error_set(dc_error *error, const char *format, ...) __attribute__((format(p
 
 /* Puts "CONTEXT: " before the message that is already there. Returns false. */
 bool error_prefix(dc_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* For messages: "s", unless the count is 1. */
+static inline const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}

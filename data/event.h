@@ -45,3 +45,9 @@ typedef struct {
     int32_t n_hits;
     const dc_hit *hits; /* in any order; a wire may repeat */
 } dc_event;
+
+/* A scale that the input lacks is NaN, and equals another that is lacking. */
+static inline bool same_scale(float a, float b)
+{
+    return a == b || (a != a && b != b);
+}

@@ -106,3 +106,9 @@ const char *file_kind_name(file_kind kind)
     };
     return names[kind];
 }
+
+bool file_is_same(const char *a, const char *b)
+{
+    struct stat first, second;
+    return !stat(a, &first) && !stat(b, &second) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}

@@ -16,3 +16,6 @@ bool file_kind_of(const char *path, file_kind *kind, dc_error *error);
 
 /* With its article, for messages: "a HIPO file". */
 const char *file_kind_name(file_kind kind);
+
+/* Whether both paths exist and lead to one file. */
+bool file_is_same(const char *a, const char *b);

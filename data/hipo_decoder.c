@@ -30,12 +30,6 @@ struct hipo_decoder {
     bool has_usual_types;            /* DC::tdc has the column types of every release so far */
 };
 
-static bool require(const hipo_schema *schema, const char *name, const hipo_column **column, dc_error *error)
-{
-    *column = hipo_schema_column(schema, name);
-    return !schema || *column || error_set(error, "the bank %s has no readable column '%s'", schema->name, name);
-}
-
 static bool has_type(const hipo_column *column, char type)
 {
     return column && column->type == type;
@@ -49,10 +43,14 @@ static bool find_columns(hipo_decoder *decoder, dc_error *error)
     decoder->raster_x = hipo_schema_column(decoder->schemas[RASTER], "x");
     decoder->raster_y = hipo_schema_column(decoder->schemas[RASTER], "y");
     decoder->start_time = hipo_schema_column(decoder->schemas[HIT_BASED_EVENT], "startTime");
-    if (!require(config, "run", &decoder->run, error) || !require(config, "event", &decoder->event, error) ||
-        !require(hits, "sector", &decoder->sector, error) || !require(hits, "layer", &decoder->layer, error) ||
-        !require(hits, "component", &decoder->wire, error) || !require(hits, "TDC", &decoder->tdc, error) ||
-        !require(config, "torus", &decoder->torus, error) || !require(config, "solenoid", &decoder->solenoid, error))
+    if (!hipo_schema_require(config, "run", &decoder->run, error) ||
+        !hipo_schema_require(config, "event", &decoder->event, error) ||
+        !hipo_schema_require(hits, "sector", &decoder->sector, error) ||
+        !hipo_schema_require(hits, "layer", &decoder->layer, error) ||
+        !hipo_schema_require(hits, "component", &decoder->wire, error) ||
+        !hipo_schema_require(hits, "TDC", &decoder->tdc, error) ||
+        !hipo_schema_require(config, "torus", &decoder->torus, error) ||
+        !hipo_schema_require(config, "solenoid", &decoder->solenoid, error))
         return false;
     decoder->has_usual_types = has_type(decoder->sector, 'B') && has_type(decoder->layer, 'B') &&
                                has_type(decoder->wire, 'S') && has_type(decoder->order, 'B') &&

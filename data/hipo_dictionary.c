@@ -166,3 +166,9 @@ const hipo_column *hipo_schema_column(const hipo_schema *schema, const char *nam
             return &schema->columns[i];
     return NULL;
 }
+
+bool hipo_schema_require(const hipo_schema *schema, const char *name, const hipo_column **column, dc_error *error)
+{
+    *column = hipo_schema_column(schema, name);
+    return !schema || *column || error_set(error, "the bank %s has no readable column '%s'", schema->name, name);
+}

@@ -42,3 +42,6 @@ const hipo_schema *hipo_dictionary_find_id(const hipo_dictionary *dictionary, ui
 
 /* NULL where `schema` is NULL, or has no readable column of that name. */
 const hipo_column *hipo_schema_column(const hipo_schema *schema, const char *name);
+
+/* The same, for a column that the bank must have. A `schema` of NULL is no failure. */
+bool hipo_schema_require(const hipo_schema *schema, const char *name, const hipo_column **column, dc_error *error);

@@ -40,7 +40,7 @@ void hipo_loss_set(hipo_loss *loss, const hipo_entry *entry, int64_t n_events, c
     vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
     if (n_events >= 0)
-        snprintf(count, sizeof count, "%" PRId64 " event%s", n_events, n_events == 1 ? "" : "s");
+        snprintf(count, sizeof count, "%" PRId64 " event%s", n_events, plural(n_events));
     *loss = (hipo_loss){.position = entry->position, .size = entry->size, .n_events = n_events};
     if (entry->size)
         snprintf(loss->message, sizeof loss->message, "bytes %" PRId64 " to %" PRId64 ": %s; %s lost", entry->position,

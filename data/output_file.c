@@ -8,6 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "data/file_kind.h"
+
 struct output_file {
     char path[PATH_MAX];      /* as the user gave it */
     char target[PATH_MAX];    /* with links followed, so that a link to an output stays a link */
@@ -21,12 +23,10 @@ static bool refuse_existing(const char *path, dc_error *error)
     return error_set(error, "%s: the output already exists; --force replaces it", path);
 }
 
-static bool is_an_input(const struct stat *target, const char *const *inputs, int n_inputs)
+static bool is_an_input(const char *path, const char *const *inputs, int n_inputs)
 {
-    struct stat input;
     for (int i = 0; i < n_inputs; i++)
-        if (inputs[i] && stat(inputs[i], &input) == 0 && input.st_dev == target->st_dev &&
-            input.st_ino == target->st_ino)
+        if (inputs[i] && file_is_same(path, inputs[i]))
             return true;
     return false;
 }
@@ -61,7 +61,7 @@ static bool open_output(output_file *output, const char *const *inputs, int n_in
         return errno == ENOENT ? open_temporary(output, error) : output_file_fail(output, errno, error);
     if (S_ISDIR(existing.st_mode))
         return error_set(error, "%s: is a folder; the output needs a file name", path);
-    if (is_an_input(&existing, inputs, n_inputs))
+    if (is_an_input(path, inputs, n_inputs))
         return error_set(error, "%s: the output is also an input", path);
     if (!S_ISREG(existing.st_mode) || !strcmp(path, "/dev/stdout")) {
         output->stream = fopen(path, S_ISREG(existing.st_mode) ? "abe" : "wbe");

@@ -10,7 +10,8 @@
 typedef struct output_file output_file;
 
 /* Creates the empty temporary file. NULL where `path` exists and `force` is false, is one of the `n_inputs` inputs
- * (by any name, even with `force`), is a folder, or cannot be written. Call it before the work starts. */
+ * (by any name, even with `force`; an entry may be NULL), is a folder, or cannot be written. Call it before the work
+ * starts. */
 output_file *output_file_create(const char *path, bool force, const char *const *inputs, int n_inputs, dc_error *error);
 
 /* The final name, for messages. */

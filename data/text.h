@@ -3,6 +3,7 @@
  * no-break spaces and typographic minus signs made plain. Bytes of a legacy code page pass through unchanged. */
 #pragma once
 
+#include <stddef.h>
 #include <stdint.h>
 
 #include "data/error.h"
@@ -37,3 +38,6 @@ int text_split(char *line, char **words, int capacity);
  * may be written 12.0 or 1.2e1, but not 12.000 (which may be twelve thousand) or 1.2e5 (which may have lost digits). */
 bool text_to_real(const char *text, double *value);
 bool text_to_integer(const char *text, int64_t *value);
+
+/* How many characters must be changed, added or dropped to turn a name into the first 128 of another. */
+size_t text_edit_distance(const char *a, const char *b);

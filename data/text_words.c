@@ -7,6 +7,7 @@
 #include "data/text.h"
 
 enum { MAX_NUMBER_LENGTH = 400 }; /* any double, printed with %f */
+enum { MAX_NAME_LENGTH = 128 };
 
 static bool is_blank(char c)
 {
@@ -166,4 +167,22 @@ bool text_to_integer(const char *text, int64_t *value)
         return false;
     *value = number.negative ? negated : -negated;
     return true;
+}
+
+size_t text_edit_distance(const char *a, const char *b)
+{
+    const size_t length = strnlen(b, MAX_NAME_LENGTH);
+    size_t row[MAX_NAME_LENGTH + 1];
+    for (size_t j = 0; j <= length; j++)
+        row[j] = j;
+    for (; *a; a++) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 1; j <= length; j++) {
+            const size_t changed = diagonal + (*a != b[j - 1]);
+            const size_t shifted = 1 + (row[j] < row[j - 1] ? row[j] : row[j - 1]);
+            diagonal = row[j];
+            row[j] = changed < shifted ? changed : shifted;
+        }
+    }
+    return row[length];
 }

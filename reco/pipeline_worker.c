@@ -35,11 +35,6 @@ static bool needs_context(const dc_event *event)
     return event->n_hits > 0 && !(event->status & (EVENT_NOT_PHYSICS | EVENT_DAMAGED));
 }
 
-static bool same_scale(float a, float b)
-{
-    return a == b || (a != a && b != b);
-}
-
 static bool same_conditions(const dc_event *a, const dc_event *b)
 {
     return a->run == b->run && same_scale(a->torus, b->torus) && same_scale(a->solenoid, b->solenoid);
@@ -208,7 +203,7 @@ static void count_outcome(const parcel_work *work)
     if (damaged) {
         error_set(&out->losses[out->totals.losses++],
                   "%s: record at byte %" PRId64 ": %" PRIu64 " damaged event%s; the first is %s", out->path,
-                  parcel->entry.position, damaged, damaged == 1 ? "" : "s", work->first_damage.message);
+                  parcel->entry.position, damaged, plural(damaged), work->first_damage.message);
         out->totals.events_lost += damaged;
     }
 }

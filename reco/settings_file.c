@@ -33,32 +33,13 @@ static double cut_value(const reco_cuts *cuts, const cut_description *cut)
     return stored;
 }
 
-/* How many characters must be changed, added or dropped to turn one name into the other. */
-static size_t edit_distance(const char *a, const char *b)
-{
-    const size_t length = strnlen(b, MAX_NAME);
-    size_t row[MAX_NAME + 1];
-    for (size_t j = 0; j <= length; j++)
-        row[j] = j;
-    for (; *a; a++) {
-        size_t diagonal = row[0]++;
-        for (size_t j = 1; j <= length; j++) {
-            const size_t changed = diagonal + (*a != b[j - 1]);
-            const size_t shifted = 1 + (row[j] < row[j - 1] ? row[j] : row[j - 1]);
-            diagonal = row[j];
-            row[j] = changed < shifted ? changed : shifted;
-        }
-    }
-    return row[length];
-}
-
 static bool refuse_name(const settings_parser *parser, const char *name, dc_error *error)
 {
     size_t count = 0, least = 4;
     const cut_description *cuts = cut_table(&count), *nearest = NULL;
     for (const cut_description *cut = cuts; cut < cuts + count; cut++) {
         const char *dot = strrchr(cut->name, '.');
-        const size_t distance = dot && !strcasecmp(name, dot + 1) ? 0 : edit_distance(name, cut->name);
+        const size_t distance = dot && !strcasecmp(name, dot + 1) ? 0 : text_edit_distance(name, cut->name);
         if (distance < least) {
             least = distance;
             nearest = cut;

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "data/constants_folder.h"
+#include "data/file_kind.h"
 
 static const constants_id table_ids[N_OUTPUT_TABLES] = {CONSTANTS_T0, CONSTANTS_TIME2DIST};
 
@@ -25,12 +26,6 @@ static bool make_folders(table_folder *output, char *path, size_t first, dc_erro
     return true;
 }
 
-static bool is_same_file(const char *a, const char *b)
-{
-    struct stat first, second;
-    return !stat(a, &first) && !stat(b, &second) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
-
 static bool check_for_rivals(const table_folder *output, const char *folder, dc_error *error)
 {
     constants_table *tables[N_CONSTANTS] = {0};
@@ -41,7 +36,7 @@ static bool check_for_rivals(const table_folder *output, const char *folder, dc_
     for (constants_id id = 0; id < N_CONSTANTS; id++) {
         for (int i = 0; i < N_OUTPUT_TABLES; i++)
             if (tables[id] && constants_family(id) == table_ids[i] &&
-                !is_same_file(table_origin(tables[id]), output_file_path(output->files[i])))
+                !file_is_same(table_origin(tables[id]), output_file_path(output->files[i])))
                 ok = error_set(error, "%s would clash with the new %s; name another folder", table_origin(tables[id]),
                                constants_shapes[table_ids[i]].path);
         table_destroy(tables[id]);

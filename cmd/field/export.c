@@ -11,7 +11,7 @@
 #include "data/output_file.h"
 #include "geometry/vector.h"
 
-static const command_spec COMMAND = {
+static const command_spec command = {
     "field export",
     "symmetric|full|solenoid -o OUT.dat [OPTION...]",
     "Writes a built-in coil model at scale +1 in the format of the production maps: half a sector of the torus,\n"
@@ -54,14 +54,14 @@ typedef struct {
 static bool parse_scales(const char *text, void *field, dc_error *error)
 {
     double *scales = field;
-    bool ok = parse_number_list(text, ',', scales, N_SECTORS) == N_SECTORS;
+    bool ok = option_numbers(text, ',', scales, N_SECTORS) == N_SECTORS;
     for (int i = 0; i < N_SECTORS; i++)
         ok = ok && fabs(scales[i]) <= MAX_SCALE;
     return ok ||
            error_set(error, "expected six numbers from %g to %g, with commas between them", -MAX_SCALE, MAX_SCALE);
 }
 
-static const option_spec OPTIONS[] = {
+static const option_spec specs[] = {
     {"output", 'o', OPTION_TEXT, offsetof(choices, output), "FILE", .help = "the map to write"},
     {"force", 0, OPTION_FLAG, offsetof(choices, force), NULL, .help = "replace a file that exists"},
     {"grid", 0, OPTION_CHOICE, offsetof(choices, grid), "standard|production|coarse",
@@ -207,18 +207,18 @@ static bool export_map(map_grid grid, const choices *chosen, dc_error *error)
 int field_export_action(int argc, char **argv)
 {
     choices chosen = {.coil_scales = {1, 1, 1, 1, 1, 1}, .sector_scales = {1, 1, 1, 1, 1, 1}};
-    const option_group groups[] = {{"Options", OPTIONS, &chosen}, {0}};
+    const option_group groups[] = {{"Options", specs, &chosen}, {0}};
     command_line line;
-    if (!options_parse(&COMMAND, groups, argc, argv, &line))
+    if (!options_parse(&command, groups, argc, argv, &line))
         return line.exit_code;
     dc_error error;
     map_grid grid = {0};
     if (!choose_grid(&chosen, &line, &grid, &error))
-        return usage_error(&COMMAND, "%s", error.message);
+        return usage_error(&command, "%s", error.message);
     if (!chosen.output)
-        return usage_error(&COMMAND, "name the output with -o FILE");
+        return usage_error(&command, "name the output with -o FILE");
     if (!export_map(grid, &chosen, &error))
-        return command_failure(&COMMAND, &error);
+        return command_failure(&command, &error);
     fprintf(stderr, "%s: %s, %d x %d x %d nodes\n", chosen.output, map_kind_name(grid.kind), grid.phi.count,
             grid.rho.count, grid.z.count);
     return EXIT_OK;

@@ -1,11 +1,10 @@
 /* dcreco field: picks the action. */
-#include <stdio.h>
 #include <string.h>
 
 #include "cmd/field/actions.h"
 #include "cmd/options.h"
 
-static const command_spec COMMAND = {
+static const command_spec command = {
     "field",
     "ACTION [ARGUMENT...]",
     "Looks at the magnetic field, or exports the built-in coil models as maps. The actions are\n\n"
@@ -32,23 +31,6 @@ static const struct {
     {"export", field_export_action},
 };
 
-int parse_number_list(const char *text, char separator, double *values, int capacity)
-{
-    for (int count = 0; count < capacity; count++) {
-        const char *end = strchrnul(text, separator);
-        char word[64];
-        if (end - text >= (ptrdiff_t)sizeof word)
-            return 0;
-        snprintf(word, sizeof word, "%.*s", (int)(end - text), text);
-        if (!option_number(word, &values[count]))
-            return 0;
-        if (!*end)
-            return count + 1;
-        text = end + 1;
-    }
-    return 0;
-}
-
 int field_command(int argc, char **argv)
 {
     for (size_t i = 0; argc > 1 && i < sizeof ACTIONS / sizeof *ACTIONS; i++)
@@ -57,7 +39,7 @@ int field_command(int argc, char **argv)
 
     command_line line;
     const bool asks_help = argc > 1 && (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0);
-    if (asks_help && !options_parse(&COMMAND, (const option_group[]){{0}}, 2, argv, &line))
+    if (asks_help && !options_parse(&command, (const option_group[]){{0}}, 2, argv, &line))
         return line.exit_code;
-    return usage_error(&COMMAND, "first name an action: at, integral, header or export");
+    return usage_error(&command, "first name an action: at, integral, header or export");
 }

@@ -4,7 +4,7 @@
 #include "cmd/options.h"
 #include "geometry/vector.h"
 
-static const command_spec COMMAND = {
+static const command_spec command = {
     "field header",
     "MAP...",
     "Checks each map as a run would, and prints its kind, its grid and its strongest field. The figures are in\n"
@@ -54,7 +54,7 @@ static void print_map(const char *path, const field_map *map)
 int field_header_action(int argc, char **argv)
 {
     command_line line;
-    if (!options_parse(&COMMAND, (const option_group[]){{0}}, argc, argv, &line))
+    if (!options_parse(&command, (const option_group[]){{0}}, argc, argv, &line))
         return line.exit_code;
     int code = EXIT_OK;
     for (int i = 0; i < line.n_operands; i++) {
@@ -64,7 +64,7 @@ int field_header_action(int argc, char **argv)
             print_map(line.operands[i], &map);
             map_free(&map);
         } else {
-            code = command_failure(&COMMAND, &error);
+            code = command_failure(&command, &error);
         }
     }
     return code;

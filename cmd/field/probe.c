@@ -52,7 +52,7 @@ static magnets *open_field(const conditions_options *options, magnetic_field *fi
 static bool parse_point(const char *text, vec3 *point)
 {
     double values[3];
-    if (parse_number_list(text, ',', values, 3) != 3)
+    if (option_numbers(text, ',', values, 3) != 3)
         return false;
     *point = (vec3){values[0], values[1], values[2]};
     return true;
@@ -147,7 +147,7 @@ typedef struct {
 static bool parse_angles(const char *text, void *field, dc_error *error)
 {
     double v[3];
-    const int given = parse_number_list(text, ':', v, 3);
+    const int given = option_numbers(text, ':', v, 3);
     if (given == 1)
         *(angle_scan *)field = (angle_scan){v[0], 0, 1};
     else if (given == 3 && v[2] > 0 && v[1] >= v[0] && (v[1] - v[0]) / v[2] < MAX_ANGLES)

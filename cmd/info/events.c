@@ -29,11 +29,6 @@ typedef struct {
     run_tally runs[MAX_LISTED];
 } event_tally;
 
-static bool same_scale(float a, float b)
-{
-    return a == b || (isnan(a) && isnan(b));
-}
-
 static void count_in_run(event_tally *tally, const dc_event *event)
 {
     run_tally *run = tally->runs, *end = run + tally->n_runs;
@@ -87,16 +82,15 @@ static void print_events(const event_tally *tally, bool has_scales)
         snprintf(label, sizeof label, "run %d", run->run);
         if (has_scales)
             snprintf(scales, sizeof scales, "; torus %+g, solenoid %+g", run->torus, run->solenoid);
-        print_fact(label, "%" PRId64 " event%s, numbered %d to %d%s", run->n_events, run->n_events == 1 ? "" : "s",
-                   run->lowest, run->highest, scales);
+        print_fact(label, "%" PRId64 " event%s, numbered %d to %d%s", run->n_events, plural(run->n_events), run->lowest,
+                   run->highest, scales);
     }
     print_count("other runs", tally->n_unlisted, "events");
     print_count("not physics", tally->n_not_physics, "with run 0 or without RUN::config");
     print_count("damaged events", tally->n_damaged, "that cannot be decoded");
     if (tally->n_hits)
         print_fact("DC hits", "%" PRId64 " in %" PRId64 " event%s, at most %d in one; their TDCs sum to %" PRId64,
-                   tally->n_hits, tally->n_with_hits, tally->n_with_hits == 1 ? "" : "s", tally->most_hits,
-                   tally->tdc_sum);
+                   tally->n_hits, tally->n_with_hits, plural(tally->n_with_hits), tally->most_hits, tally->tdc_sum);
     else
         print_fact("DC hits", "none: there are no DC hits to reconstruct");
     print_count("out of range", tally->n_out_of_range, "more rows, with no such sector, layer or wire");

@@ -129,9 +129,9 @@ static bool check_shards(const merge_part *parts, int count, dc_error *error)
         if (first < last && used < (int)sizeof list)
             used += snprintf(list + used, sizeof list - (size_t)used, " to %" PRId64, last);
     }
-    return error_set(error, "shard%s %s%s of %" PRId64 " %s missing from the run that %s is part of",
-                     missing == 1 ? "" : "s", list, used >= (int)sizeof list ? "..." : "", parts->n_shards,
-                     missing == 1 ? "is" : "are", parts->path);
+    return error_set(error, "shard%s %s%s of %" PRId64 " %s missing from the run that %s is part of", plural(missing),
+                     list, used >= (int)sizeof list ? "..." : "", parts->n_shards, missing == 1 ? "is" : "are",
+                     parts->path);
 }
 
 static bool check_fit(const merge_plan *plan, dc_error *error)

@@ -4,7 +4,6 @@
 
 #include "cmd/engines.h"
 #include "cmd/profile/profiler.h"
-#include "cmd/run_report.h"
 
 enum { PROFILE_FORMAT_VERSION = 1, MANY_THREADS = 64 };
 

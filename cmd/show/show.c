@@ -4,7 +4,7 @@
 #include "cmd/reco_job.h"
 #include "cmd/show/views.h"
 
-static const command_spec COMMAND = {
+static const command_spec command = {
     "show",
     "INPUT --event N -o OUT.svg [OPTION...]",
     "Reconstructs one event of a HIPO or CSV file, and draws a sector of it as SVG: a side view with hits,\n"
@@ -24,7 +24,7 @@ typedef struct {
     int64_t event, run, sector, track;
 } choices;
 
-static const option_spec OPTIONS[] = {
+static const option_spec specs[] = {
     {"output", 'o', OPTION_TEXT, offsetof(choices, output), "FILE", .help = "the picture to write"},
     {"force", 0, OPTION_FLAG, offsetof(choices, force), NULL, .help = "replace a file that exists"},
     {"event", 0, OPTION_INTEGER, offsetof(choices, event), "N",
@@ -139,16 +139,16 @@ static int show(const reco_job *job, const job_options *options, const choices *
     dc_error error;
     output_file *output = reco_job_create_output(job, options, chosen->output, chosen->force, &error);
     if (!output)
-        return command_failure(&COMMAND, &error);
+        return command_failure(&command, &error);
     event_search search = {.chosen = chosen};
     const bool drawn = find_event(&search, job, &error) && draw_event(&search, job, output, &error);
     event_parcel_free(&search.parcel);
     if (search.losses > 0)
-        command_warning(&COMMAND, "%s: damaged input was skipped; 'dcreco info' says where", job->plan.paths[0]);
+        command_warning(&command, "%s: damaged input was skipped; 'dcreco info' says where", job->plan.paths[0]);
     if (!drawn)
         output_file_discard(output);
     if (!drawn || !output_file_commit(output, &error))
-        return command_failure(&COMMAND, &error);
+        return command_failure(&command, &error);
     return search.losses > 0 ? EXIT_DAMAGED : EXIT_OK;
 }
 
@@ -157,15 +157,15 @@ int show_command(int argc, char **argv)
     choices chosen = {.event = ANY_NUMBER, .run = ANY_NUMBER, .track = ANY_TRACK};
     job_options options = job_default_options();
     options.settings.detail = true;
-    const option_group groups[] = {{"Picture", OPTIONS, &chosen}, JOB_SETTINGS_GROUPS(&options), {0}};
+    const option_group groups[] = {{"Picture", specs, &chosen}, JOB_SETTINGS_GROUPS(&options), {0}};
     command_line line;
-    if (!options_parse(&COMMAND, groups, argc, argv, &line))
+    if (!options_parse(&command, groups, argc, argv, &line))
         return line.exit_code;
     if (!chosen.output)
-        return usage_error(&COMMAND, "name the output with -o FILE");
+        return usage_error(&command, "name the output with -o FILE");
 
     reco_job job;
-    int code = reco_job_open(&job, &COMMAND, &options, line.operands, 1);
+    int code = reco_job_open(&job, &command, &options, line.operands, 1);
     if (code == EXIT_OK)
         code = show(&job, &options, &chosen);
     reco_job_close(&job);

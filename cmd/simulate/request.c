@@ -27,13 +27,11 @@ typedef struct {
 
 static bool parse_range(const char *text, sim_range limits, sim_range *range, dc_error *error)
 {
-    char copy[128];
-    bool ok = (size_t)snprintf(copy, sizeof copy, "%s", text) < sizeof copy;
-    char *colon = strchr(copy, ':');
-    if (colon)
-        *colon = '\0';
-    ok = ok && option_number(copy, &range->min) && option_number(colon ? colon + 1 : copy, &range->max);
-    if (ok && limits.min <= range->min && range->min <= range->max && range->max <= limits.max)
+    double ends[2];
+    const int count = option_numbers(text, ':', ends, 2);
+    if (count)
+        *range = (sim_range){ends[0], ends[count - 1]};
+    if (count && limits.min <= range->min && range->min <= range->max && range->max <= limits.max)
         return true;
     return error_set(error, "expected MIN:MAX or one value, from %g to %g", limits.min, limits.max);
 }

@@ -41,15 +41,10 @@ static bool open_lund(simulation *job, dc_error *error)
 static bool open_output(simulation *job, dc_error *error)
 {
     const sim_request *request = job->request;
-    const char *const named[] = {request->lund, request->conditions.torus_map, request->conditions.solenoid_map,
-                                 request->conditions.ccdb};
-    const char *inputs[sizeof named / sizeof *named];
-    int n_inputs = 0;
-    for (size_t i = 0; i < sizeof named / sizeof *named; i++)
-        if (named[i])
-            inputs[n_inputs++] = named[i];
+    const char *const inputs[] = {request->lund, request->conditions.torus_map, request->conditions.solenoid_map,
+                                  request->conditions.ccdb};
     interrupt_catch();
-    job->output = sim_output_create(&request->output, inputs, n_inputs, error);
+    job->output = sim_output_create(&request->output, inputs, sizeof inputs / sizeof *inputs, error);
     return job->output != NULL;
 }
 
