@@ -35,7 +35,7 @@ struct conditions {
     origin_record origins;
     detector_corrector *correct;
     void *corrector_state;
-    bool warned_of_beam_run, warned_of_pressure;
+    bool warned_of_beam_run, warned_of_pressure, warned_of_snapshot, warned_of_polarity;
 };
 
 static bool read_folder(conditions *source, int index, dc_error *error)
@@ -152,6 +152,18 @@ static void warn_of_missing_tables(conditions *source, const table_choice *choic
     }
 }
 
+static void warn_of_idle_snapshot(conditions *source, const table_choice *choice)
+{
+    if (!source->snapshot || source->warned_of_snapshot)
+        return;
+    for (constants_id id = 0; id < N_CONSTANTS; id++)
+        if (choice->assignments[id])
+            return;
+    source->warned_of_snapshot = true;
+    command_warning(source->command, "%s supplies no table for run %d%s%s", source->snapshot_path, choice->run,
+                    source->options.timestamp[0] ? " as it stood at " : "", source->options.timestamp);
+}
+
 /* Valid while the lock is held. NULL on failure. */
 static const table_choice *choose_tables(conditions *source, int32_t run, dc_error *error)
 {
@@ -168,6 +180,7 @@ static const table_choice *choose_tables(conditions *source, int32_t run, dc_err
             return NULL;
         choice.ranks[id] = choice.assignments[id] ? RANK_CCDB : source->text_ranks[id];
     }
+    warn_of_idle_snapshot(source, &choice);
     constants_choose(choice.ranks);
     for (constants_id id = 0; id < N_CONSTANTS; id++)
         if (!choice.ranks[id])
@@ -187,6 +200,16 @@ static bool check_scale(const char *magnet, double scale, int32_t run, dc_error 
                      magnet);
 }
 
+/* The wrong polarity leaves good fits with every charge reversed, so nothing else would reveal it. */
+static void warn_of_polarity(conditions *source, const char *magnet, double chosen, double recorded, int32_t run)
+{
+    if (!(chosen * recorded < 0) || source->warned_of_polarity)
+        return;
+    source->warned_of_polarity = true;
+    command_warning(source->command, "--%s %g has the opposite sign to the scale %+g that the input gives for run %d",
+                    magnet, chosen, recorded, run);
+}
+
 bool conditions_find(conditions *source, int32_t run, double torus, double solenoid, conditions_key *key,
                      dc_error *error)
 {
@@ -198,6 +221,8 @@ bool conditions_find(conditions *source, int32_t run, double torus, double solen
     if (!check_scale("torus", key->torus, run, error) || !check_scale("solenoid", key->solenoid, run, error))
         return false;
     pthread_mutex_lock(&source->lock);
+    warn_of_polarity(source, "torus", key->torus, torus, run);
+    warn_of_polarity(source, "solenoid", key->solenoid, solenoid, run);
     const table_choice *choice = choose_tables(source, run, error);
     if (choice)
         memcpy(key->assignments, choice->assignments, sizeof key->assignments);

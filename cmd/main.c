@@ -32,12 +32,23 @@ static void print_usage(FILE *to)
           to);
 }
 
+static int call_command(int argc, char **argv)
+{
+    for (int i = 0; i < N_COMMANDS; i++)
+        if (!strcmp(argv[0], commands[i].name))
+            return commands[i].function(argc, argv);
+    fprintf(stderr, "dcreco: '%s' is not a command; 'dcreco --help' lists them\n", argv[0]);
+    return EXIT_USAGE;
+}
+
 static int dispatch(int argc, char **argv)
 {
     if (argc < 2) {
         print_usage(stderr);
         return EXIT_USAGE;
     }
+    if (argc > 2 && !strcmp(argv[1], "help"))
+        return call_command(2, (char *[]){argv[2], (char *)"--help", NULL});
     if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") || !strcmp(argv[1], "help")) {
         print_usage(stdout);
         return EXIT_OK;
@@ -46,11 +57,7 @@ static int dispatch(int argc, char **argv)
         puts("dcreco " DCRECO_VERSION);
         return EXIT_OK;
     }
-    for (int i = 0; i < N_COMMANDS; i++)
-        if (!strcmp(argv[1], commands[i].name))
-            return commands[i].function(argc - 1, argv + 1);
-    fprintf(stderr, "dcreco: '%s' is not a command; 'dcreco --help' lists them\n", argv[1]);
-    return EXIT_USAGE;
+    return call_command(argc - 1, argv + 1);
 }
 
 int main(int argc, char **argv)

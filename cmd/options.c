@@ -8,6 +8,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+
+#include "data/text.h"
 
 enum { MAX_OPTIONS = 96, FIRST_LONG_CODE = 256, HELP_COLUMN = 28, HELP_WIDTH = 100 };
 
@@ -46,6 +49,20 @@ void command_warning(const command_spec *command, const char *format, ...)
     vfprintf(stderr, format, arguments);
     fputc('\n', stderr);
     va_end(arguments);
+}
+
+void command_check_ending(const command_spec *command, const char *path, const char *format)
+{
+    static const char *const endings[][2] = {
+        {".h5", "HDF5"}, {".hdf5", "HDF5"}, {".hipo", "HIPO"}, {".evio", "EVIO"}, {".root", "ROOT"},
+        {".csv", "CSV"}, {".txt", "text"},  {".json", "JSON"}, {".gz", "gzip"},   {".html", "HTML"},
+        {".svg", "SVG"}, {".png", "PNG"},   {".jpg", "JPEG"},  {".pdf", "PDF"},
+    };
+    const char *ending = strrchr(path, '.');
+    for (size_t i = 0; ending && i < sizeof endings / sizeof *endings; i++)
+        if (!strcasecmp(ending, endings[i][0]) && strcmp(format, endings[i][1]))
+            command_warning(command, "%s is written as %s, not as the %s that its name suggests", path, format,
+                            endings[i][1]);
 }
 
 bool option_integer(const char *text, int64_t *value)
@@ -179,13 +196,25 @@ static bool parse_choice(const char *words, const char *text, int *choice, dc_er
     const char *word = words;
     for (int i = 0; *word; i++) {
         const size_t length = strcspn(word, "|");
-        if (length == strlen(text) && !strncmp(word, text, length)) {
+        if (length == strlen(text) && !strncasecmp(word, text, length)) {
             *choice = i;
             return true;
         }
         word += length + (word[length] == '|');
     }
     return error_set(error, "expected one of %s", words);
+}
+
+/* Counts of events are often typed as 1e6. */
+static bool parse_whole_number(const char *text, int64_t *value)
+{
+    double number = 0;
+    if (option_integer(text, value))
+        return true;
+    if (!strpbrk(text, "eE") || !option_number(text, &number) || number != floor(number) || fabs(number) > 1e15)
+        return false;
+    *value = (int64_t)number;
+    return true;
 }
 
 static bool store_value(const given_option *option, dc_error *error)
@@ -200,7 +229,7 @@ static bool store_value(const given_option *option, dc_error *error)
         *(const char **)field = option->text;
         return *option->text || error_set(error, "it is empty");
     case OPTION_INTEGER: {
-        const bool parsed = option_integer(option->text, field);
+        const bool parsed = parse_whole_number(option->text, field);
         return check_range(spec, parsed, (double)*(int64_t *)field, error);
     }
     case OPTION_NUMBER: {
@@ -215,6 +244,29 @@ static bool store_value(const given_option *option, dc_error *error)
     return false;
 }
 
+/* Names the options that `word` is the start of, or else the one that it is a misspelling of. */
+static int refuse_long_option(const command_spec *command, const option_index *index, const char *word)
+{
+    char name[64], begun[1024] = "";
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word + 2, "="), word + 2);
+    const char *nearest = NULL;
+    size_t least = 3;
+    for (const struct option *known = index->long_forms; known->name; known++) {
+        const size_t used = strlen(begun), distance = text_edit_distance(name, known->name);
+        if (*name && !strncmp(known->name, name, strlen(name)))
+            snprintf(begun + used, sizeof begun - used, "%s--%s", used ? ", " : "", known->name);
+        if (distance < least) {
+            least = distance;
+            nearest = known->name;
+        }
+    }
+    if (*begun)
+        return usage_error(command, "'--%s' is ambiguous: it may be %s", name, begun);
+    if (nearest)
+        return usage_error(command, "unknown option '%s'; did you mean --%s?", word, nearest);
+    return usage_error(command, "unknown option '%s'", word);
+}
+
 static int refuse_option(const command_spec *command, const option_index *index, int code, const char *word)
 {
     const given_option *known = option_of_code(index, optopt);
@@ -222,7 +274,7 @@ static int refuse_option(const command_spec *command, const option_index *index,
         return usage_error(command, code == ':' ? "--%s needs a value" : "--%s takes no value", known->spec->name);
     if (optopt)
         return usage_error(command, "unknown option '-%c'", optopt);
-    return usage_error(command, "unknown or ambiguous option '%s'", word);
+    return refuse_long_option(command, index, word);
 }
 
 static int check_operands(const command_spec *command, const command_line *line)
@@ -269,6 +321,9 @@ bool options_parse(const command_spec *command, const option_group *groups, int 
     }
     line->n_operands = argc - optind;
     line->operands = argv + optind;
+    for (int i = 0; i < line->n_operands; i++)
+        if (!strcmp(line->operands[i], "-"))
+            line->operands[i] = (char *)"/dev/stdin";
     line->exit_code = check_operands(command, line);
     return line->exit_code == EXIT_OK;
 }

@@ -26,7 +26,7 @@
 typedef enum {
     OPTION_FLAG,    /* bool */
     OPTION_TEXT,    /* const char *, pointing into argv; never empty */
-    OPTION_INTEGER, /* int64_t */
+    OPTION_INTEGER, /* int64_t; it may be written as 1e6 */
     OPTION_NUMBER,  /* double; always finite, so a default of NAN can mean "not given" */
     OPTION_CHOICE,  /* int or an enum: the index of the word in `argument`, which reads "one|two|three" */
     OPTION_CUSTOM,  /* whatever `parse` stores */
@@ -71,7 +71,7 @@ typedef struct {
 typedef struct {
     int exit_code; /* where options_parse() returned false */
     int n_operands;
-    char **operands; /* in argv */
+    char **operands; /* in argv; "-" has become /dev/stdin */
     int n_given;
     given_option given[MAX_GIVEN_OPTIONS]; /* in their order, for a command that passes options on */
 } command_line;
@@ -102,3 +102,6 @@ int command_failure(const command_spec *command, const dc_error *error);
 
 /* Prints "dcreco NAME: warning: MESSAGE" on stderr. */
 void command_warning(const command_spec *command, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Warns where an output in `format` ("HDF5", "HIPO" or "SVG") is named as if it had another. */
+void command_check_ending(const command_spec *command, const char *path, const char *format);

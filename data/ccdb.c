@@ -76,6 +76,22 @@ static bool query_id(query *request, int64_t *id, dc_error *error)
     return query_end(request, error);
 }
 
+void ccdb_list_variations(const ccdb *snapshot, char list[CCDB_LIST_SIZE])
+{
+    static const char more[] = ", ...";
+    query request = query_begin(snapshot, "SELECT name FROM variations ORDER BY name");
+    size_t used = 0;
+    for (*list = '\0'; query_next(&request); used = strlen(list)) {
+        const char *name = query_text(&request, 0);
+        if (used + 2 + strlen(name) + sizeof more > CCDB_LIST_SIZE) {
+            memcpy(list + used, more, sizeof more);
+            break;
+        }
+        snprintf(list + used, CCDB_LIST_SIZE - used, "%s%s", used ? ", " : "", name);
+    }
+    sqlite3_finalize(request.statement);
+}
+
 static bool find_variations(ccdb *snapshot, const char *name, dc_error *error)
 {
     int64_t id;
@@ -83,8 +99,11 @@ static bool find_variations(ccdb *snapshot, const char *name, dc_error *error)
     bind_text(&request, 1, name, strlen(name));
     if (!query_id(&request, &id, error))
         return false;
-    if (!id)
-        return error_set(error, "%s has no variation '%s'", snapshot->path, name);
+    if (!id) {
+        char list[CCDB_LIST_SIZE];
+        ccdb_list_variations(snapshot, list);
+        return error_set(error, "%s has no variation '%s'; it has %s", snapshot->path, name, list);
+    }
     while (id) {
         if (snapshot->n_variations == MAX_ANCESTORS)
             return error_set(error, "%s: the parents of the variation '%s' form a loop", snapshot->path, name);
@@ -259,14 +278,16 @@ static const char *parse_clock(const char *text, struct tm *moment)
         return text;
     if (!strchr(" T-_", *text))
         return NULL;
-    text = strptime(text + 1, "%H:%M", moment);
-    return text && *text ? strptime(text, ":%S", moment) : text;
+    const bool has_colons = strchr(text, ':');
+    text = strptime(text + 1, has_colons ? "%H:%M" : "%H-%M", moment);
+    return text && *text ? strptime(text, has_colons ? ":%S" : "-%S", moment) : text;
 }
 
 bool ccdb_parse_time(const char *text, char time[CCDB_TIME_SIZE])
 {
     struct tm moment = {0};
-    const char *rest = strptime(text, strchr(text, '/') ? "%m/%d/%Y" : "%Y-%m-%d", &moment);
+    const char *slash = strchr(text, '/');
+    const char *rest = strptime(text, !slash ? "%Y-%m-%d" : slash - text == 4 ? "%Y/%m/%d" : "%m/%d/%Y", &moment);
     if (!rest || !(rest = parse_clock(rest, &moment)) || *rest || moment.tm_year < 70)
         return false;
     /* Normalising moves a day that the month lacks, such as 30 February. */

@@ -1,5 +1,6 @@
 #include "data/constants_folder.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <fts.h>
 #include <stdio.h>
@@ -8,17 +9,34 @@
 
 enum { DEEPEST_TABLE = 4 };
 
-static bool names_table(const char *relative, const char *path)
+static bool is_table_ending(const char *ending)
 {
-    const size_t length = strlen(path);
-    return !strncasecmp(relative, path, length) && (!relative[length] || !strcasecmp(relative + length, ".txt"));
+    static const char *const endings[] = {"", ".txt", ".dat", ".tsv"};
+    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++) {
+        const size_t length = strlen(endings[i]);
+        if (!strncasecmp(ending, endings[i], length) && (!ending[length] || !strcasecmp(ending + length, ".gz")))
+            return true;
+    }
+    return false;
 }
 
-static int shape_of_file(const char *relative, const table_shape *shapes, int n_shapes)
+/* `tail` is a table's path from one of its parts on. */
+static bool names_table(const char *name, const char *tail)
 {
+    for (; *tail; name++, tail++)
+        if (*tail == '/' ? !*name || !strchr("/_.-", *name)
+                         : tolower((unsigned char)*name) != tolower((unsigned char)*tail))
+            return false;
+    return is_table_ending(name);
+}
+
+int constants_shape_of_name(const char *name, const table_shape *shapes, int n_shapes)
+{
+    name += strspn(name, "/_");
     for (int i = 0; i < n_shapes; i++)
-        if (names_table(relative, shapes[i].path + 1) || names_table(relative, strrchr(shapes[i].path, '/') + 1))
-            return i;
+        for (const char *slash = shapes[i].path; slash; slash = strchr(slash + 1, '/'))
+            if (names_table(name, slash + 1))
+                return i;
     return -1;
 }
 
@@ -38,7 +56,7 @@ static bool read_entry(const FTSENT *entry, const char *relative, const table_sh
         return error_set(error, "%s is not a folder; text tables go into one, as in FOLDER%s.txt", entry->fts_path,
                          shapes[0].path);
 
-    const int shape = shape_of_file(relative, shapes, n_shapes);
+    const int shape = constants_shape_of_name(relative, shapes, n_shapes);
     if (shape < 0) {
         if (strays->count++ == 0)
             snprintf(strays->first, sizeof strays->first, "%s", relative);
@@ -73,6 +91,6 @@ bool constants_folder_read(const char *folder, const table_shape *shapes, int n_
     for (int i = 0; ok && i < n_shapes; i++)
         if (tables[i])
             return true;
-    return ok && error_set(error, "%s holds no table; files are named by table path, as in FOLDER%s.txt", folder,
-                           shapes[0].path);
+    return ok && error_set(error, "%s holds no table%s%s; files are named by table path, as in FOLDER%s.txt", folder,
+                           strays->count ? ", only files such as " : "", strays->first, shapes[0].path);
 }

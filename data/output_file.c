@@ -80,6 +80,8 @@ output_file *output_file_create(const char *path, bool force, const char *const 
         error_set(error, "the output's name is %s", *path ? "too long" : "empty");
         return NULL;
     }
+    if (!strcmp(path, "-"))
+        path = "/dev/stdout";
     output_file *output = calloc(1, sizeof *output);
     if (!output) {
         error_set(error, "%s: out of memory", path);

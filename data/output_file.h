@@ -1,6 +1,7 @@
 /* An output that appears under its name whole or not at all. It is written under a hidden temporary name in the
  * target's folder, and renamed when it is complete, so a killed job or a full disk leaves an older output untouched.
- * A target that is a device or a pipe, such as /dev/null or /dev/stdout, is written directly. */
+ * A target that is a device or a pipe, such as /dev/null or /dev/stdout, is written directly. "-" stands
+ * for /dev/stdout. */
 #pragma once
 
 #include <stdio.h>

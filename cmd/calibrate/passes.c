@@ -89,11 +89,11 @@ static bool check_statistics(const calibration *result, dc_error *error)
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
         if (result->after.superlayers[superlayer].hits < MIN_SUPERLAYER_HITS) {
             run_report_warn(&result->report, &result->totals);
-            return error_set(error,
-                             "too few tracks: %.0f give superlayer %d %.0f hits, and it needs %d; give more events, or "
-                             "constants and field scales that are closer to the truth",
-                             result->after.tracks, superlayer + 1, result->after.superlayers[superlayer].hits,
-                             MIN_SUPERLAYER_HITS);
+            return error_set(
+                error,
+                "too few tracks (%.0f): superlayer %d has %.0f hits on them, and needs %d; give more events, or "
+                "constants and field scales that are closer to the truth",
+                result->after.tracks, superlayer + 1, result->after.superlayers[superlayer].hits, MIN_SUPERLAYER_HITS);
         }
     return true;
 }

@@ -14,7 +14,7 @@
 static const command_spec command = {
     "field export",
     "symmetric|full|solenoid -o OUT.dat [OPTION...]",
-    "Writes a built-in coil model at scale +1 in the format of the production maps: half a sector of the torus,\n"
+    "Write a built-in coil model at scale +1 in the format of the production maps: half a sector of the torus,\n"
     "the whole torus, or the solenoid. These are models, not the production maps. SCALES is six numbers with\n"
     "commas between them.\n",
     "  dcreco field export symmetric -o torus.dat\n"
@@ -63,7 +63,7 @@ static bool parse_scales(const char *text, void *field, dc_error *error)
 
 static const option_spec specs[] = {
     {"output", 'o', OPTION_TEXT, offsetof(choices, output), "FILE", .help = "the map to write"},
-    {"force", 0, OPTION_FLAG, offsetof(choices, force), NULL, .help = "replace a file that exists"},
+    {"force", 'f', OPTION_FLAG, offsetof(choices, force), NULL, .help = "replace a file that exists"},
     {"grid", 0, OPTION_CHOICE, offsetof(choices, grid), "standard|production|coarse",
      .help = "the steps of the built-in maps (default), those of the production maps, or long ones for tests"},
     {"phi-step", 0, OPTION_NUMBER, offsetof(choices, steps.phi), "DEGREES",
@@ -216,7 +216,7 @@ int field_export_action(int argc, char **argv)
     if (!choose_grid(&chosen, &line, &grid, &error))
         return usage_error(&command, "%s", error.message);
     if (!chosen.output)
-        return usage_error(&command, "name the output with -o FILE");
+        return usage_error(&command, "no output file; name one with -o OUT.dat");
     if (!export_map(grid, &chosen, &error))
         return command_failure(&command, &error);
     fprintf(stderr, "%s: %s, %d x %d x %d nodes\n", chosen.output, map_kind_name(grid.kind), grid.phi.count,

@@ -7,7 +7,7 @@
 static const command_spec command = {
     "field",
     "ACTION [ARGUMENT...]",
-    "Looks at the magnetic field, or exports the built-in coil models as maps. The actions are\n\n"
+    "Look at the magnetic field, or export the built-in coil models as maps. The actions are\n\n"
     "  at         the field at points\n"
     "  integral   the integral of B dl from the target outwards\n"
     "  header     what a map holds, after checking all of it\n"

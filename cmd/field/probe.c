@@ -10,7 +10,7 @@
 static const command_spec AT_COMMAND = {
     "field at",
     "[X,Y,Z...] [--points FILE] [OPTION...]",
-    "Prints the field of both magnets at points of the lab frame, as CSV in cm and tesla. The scales are +1\n"
+    "Print the field of both magnets at points of the lab frame, as CSV in cm and tesla. The scales are +1\n"
     "unless they are given.\n",
     "  dcreco field at 190,0,340 -95,164.5,340\n"
     "  dcreco field at --points probes.csv --torus -1 --solenoid 0 --torus-map torus.dat\n",
@@ -21,7 +21,7 @@ static const command_spec AT_COMMAND = {
 static const command_spec INTEGRAL_COMMAND = {
     "field integral",
     "[OPTION...]",
-    "Prints the integral of |B x dl| over 8 m from the target, as CSV in degrees and tesla metres: for each\n"
+    "Print the integral of |B x dl| over 8 m from the target, as CSV in degrees and tesla metres: for each\n"
     "magnet alone, and for their sum. The scales are +1 unless they are given. ANGLES is one value, or\n"
     "FIRST:LAST:STEP.\n",
     "  dcreco field integral --theta 5:40:1 --phi 0:20:10\n"

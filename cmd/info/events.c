@@ -254,7 +254,7 @@ static int describe_lund(const char *path, dc_error *error)
     }
     lund_close(reader);
     if (status != READ_END && (n_events || event.n_particles))
-        *error = failure;
+        error_set(error, "%s (read as LUND, since it has no header of a table of hits)", failure.message);
     if (status != READ_END)
         return EXIT_FAILED;
     printf("%s: generated events in the LUND format\n", path);
@@ -265,7 +265,7 @@ static int describe_lund(const char *path, dc_error *error)
     return EXIT_OK;
 }
 
-int describe_text(const char *path, dc_error *error)
+int describe_text_events(const char *path, dc_error *error)
 {
     csv_hits *reader = csv_hits_open(path, DEFAULT_ORDER_TAGS, error);
     if (reader) {

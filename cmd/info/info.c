@@ -1,22 +1,25 @@
 /* `dcreco info`: says what a file holds. Files of events are in events.c. */
 #include "cmd/info/info.h"
 
-#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
-#include "bfield/map.h"
+#include "cmd/map_summary.h"
 #include "cmd/options.h"
+#include "cmd/parts.h"
 #include "data/ccdb.h"
+#include "data/constants_folder.h"
 #include "data/file_kind.h"
 #include "data/h5_reader.h"
+#include "geometry/constants.h"
 
 static const command_spec command = {
     .name = "info",
     .synopsis = "FILE...",
-    .description = "Say what a file holds: HIPO or CSV hits, LUND events, an HDF5 output of dcreco, a field map, or a\n"
-                   "CCDB snapshot. A file of events is read to its end, so this also checks it: the exit code is 3\n"
-                   "where it is damaged.\n",
+    .description = "Say what a file holds: HIPO or CSV hits, LUND events, an HDF5 output of dcreco, a field map, a\n"
+                   "table of constants, or a CCDB snapshot. A file of events is read to its end, so this also checks\n"
+                   "it: the exit code is 3 where it is damaged.\n",
     .examples = "  dcreco info events.hipo\n  dcreco info tracks.h5\n",
     .min_operands = 1,
     .max_operands = ANY_OPERANDS,
@@ -50,41 +53,26 @@ static int describe_hdf5(const char *path, dc_error *error)
     h5_reader *reader = h5_reader_open(path, error);
     if (!reader)
         return EXIT_FAILED;
-    printf("%s: an HDF5 output of dcreco\n", path);
+    const attribute_list *attributes = h5_reader_attributes(reader);
+    const part_state state = part_state_from(attributes);
+    printf("%s: an HDF5 output of dcreco%s\n", path,
+           state == PART_PARTIAL   ? ", partial: its run was interrupted, and --resume completes it"
+           : state == PART_DAMAGED ? ", whose run skipped damaged input"
+                                   : "");
     size_t n_tables = 0;
     const h5_table *tables = h5_reader_tables(reader, &n_tables);
     for (size_t i = 0; i < n_tables; i++)
         print_fact(tables[i].name, "%zu rows, %zu columns", tables[i].n_rows, tables[i].n_columns);
     puts("Attributes:");
-    const attribute_list *attributes = h5_reader_attributes(reader);
     for (size_t i = 0; i < attributes->count; i++)
         print_attribute(&attributes->items[i]);
     h5_reader_close(reader);
     return EXIT_OK;
 }
 
-static void print_axis(const char *name, map_axis axis, const char *unit)
-{
-    print_fact(name, "%g to %g %s, %d node%s", axis.min, axis.max, unit, axis.count, axis.count == 1 ? "" : "s");
-}
-
 static int describe_map(const char *path, dc_error *error)
 {
-    field_map map;
-    if (!map_load(path, &map, error))
-        return EXIT_FAILED;
-    double strongest = 0;
-    for (const float *b = map.nodes; b < map.nodes + 3 * map_node_count(&map.grid); b += 3) {
-        const double squared = b[0] * b[0] + b[1] * b[1] + b[2] * b[2];
-        strongest = squared > strongest ? squared : strongest;
-    }
-    printf("%s: a field map of a %s\n", path, map_kind_name(map.grid.kind));
-    print_axis("phi", map.grid.phi, "degrees");
-    print_axis("rho", map.grid.rho, "cm");
-    print_axis("z", map.grid.z, "cm");
-    print_fact("strongest field", "%.3f T", sqrt(strongest));
-    map_free(&map);
-    return EXIT_OK;
+    return print_map_summary(path, error) ? EXIT_OK : EXIT_FAILED;
 }
 
 static int describe_ccdb(const char *path, dc_error *error)
@@ -93,7 +81,26 @@ static int describe_ccdb(const char *path, dc_error *error)
     if (!snapshot)
         return EXIT_FAILED;
     printf("%s: a CCDB snapshot, for --ccdb\n", path);
+    char variations[CCDB_LIST_SIZE];
+    ccdb_list_variations(snapshot, variations);
+    print_fact("variations", "%s", variations);
     ccdb_close(snapshot);
+    return EXIT_OK;
+}
+
+/* Only its name tells a table of constants, as it does for --constants. */
+static int describe_text(const char *path, dc_error *error)
+{
+    const int id = constants_shape_of_name(basename(path), constants_shapes, N_CONSTANTS);
+    if (id < 0)
+        return describe_text_events(path, error);
+    constants_table *table = table_read_text(&constants_shapes[id], path, error);
+    if (!table)
+        return EXIT_FAILED;
+    printf("%s: a table of constants, for --constants\n", path);
+    print_fact("table", "%s", constants_shapes[id].path);
+    print_fact("rows", "%zu", table_rows(table));
+    table_destroy(table);
     return EXIT_OK;
 }
 

@@ -88,6 +88,7 @@ int merge_command(int argc, char **argv)
         output_file_create(chosen.output, chosen.force, (const char *const *)line.operands, line.n_operands, &error);
     if (!file)
         return command_failure(&command, &error);
+    command_check_ending(&command, chosen.output, "HDF5");
     h5_output output = {0};
     bool ok = write_merged(&output, file, &line, &error);
     if (ok)

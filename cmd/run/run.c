@@ -1,4 +1,5 @@
 /* dcreco run: hits in, tracks out. */
+#include <inttypes.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
@@ -108,6 +109,7 @@ static bool open_output(run_state *run, const job_options *options, dc_error *er
         return false;
     if (names_hipo(path))
         return (run->hipo = hipo_output_create(run->file, &run->job.plan, run->job.pipeline.threads, error));
+    command_check_ending(&command, path, "HDF5");
     /* A signal does not end the copy, so that the file is as far along afterwards as it was before. */
     return h5_output_open(&run->h5, output_file_temporary_path(run->file), path, run->job.settings.detail, error) &&
            (!run->earlier || h5_output_copy(&run->h5, run->earlier, NULL, error));
@@ -147,12 +149,45 @@ static bool warn_of_earlier_losses(const run_state *run)
     return count > 0;
 }
 
+/* With the right field and constants, the fits reject every candidate in well under 1 % of simulated events. */
+static void warn_of_poor_fits(const pipeline_totals *totals)
+{
+    enum { LEAST_EVENTS = 20 };
+    const uint64_t rejected = totals->with_status[__builtin_ctz(EVENT_NO_TRACKS)];
+    if (rejected >= LEAST_EVENTS && rejected > totals->tracks)
+        command_warning(&command,
+                        "the fits rejected every candidate in %" PRIu64 " events, and kept only %" PRIu64
+                        " track%s; check that the field and the constants are those of this run",
+                        rejected, totals->tracks, plural(totals->tracks));
+}
+
+/* Overlapping shell patterns name a file twice, and its tracks would then count twice in an analysis. */
+static void warn_of_repeated_input(const run_state *run)
+{
+    size_t count = 0;
+    char *const *ids = attributes_texts(&run->h5.attributes, "input_ids", &count);
+    const char *const *paths = run->job.plan.paths;
+    for (size_t i = 1; i < count; i++)
+        for (size_t earlier = 0; *ids[i] && earlier < i; earlier++)
+            if (!strcmp(ids[i], ids[earlier])) {
+                command_warning(&command, "%s and %s are the same input, so its events are reconstructed again",
+                                paths[earlier], paths[i]);
+                return;
+            }
+}
+
 static int conclude(run_state *run, bool partial)
 {
     const bool damaged = warn_of_earlier_losses(run) || run->totals.losses;
     run_report_warn(&run->report, &run->totals);
+    warn_of_repeated_input(run);
+    warn_of_poor_fits(&run->totals);
     if (!run->totals.events && !run->earlier && !partial)
-        command_warning(&command, "no event was read");
+        command_warning(
+            &command, "no event was read%s",
+            run->job.plan.shard.count > 1
+                ? ": shards are whole records, and there are fewer records than shards; merge needs this part too"
+                : "");
     if (!run->chosen.quiet) {
         const h5_table *events = run->earlier ? h5_reader_table(run->earlier, "events") : NULL;
         if (events)

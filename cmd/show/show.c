@@ -1,13 +1,14 @@
 /* dcreco show: finds one event, reconstructs it, and draws it. */
 #include <inttypes.h>
 
+#include "cmd/interrupt.h"
 #include "cmd/reco_job.h"
 #include "cmd/show/views.h"
 
 static const command_spec command = {
     "show",
     "INPUT --event N -o OUT.svg [OPTION...]",
-    "Reconstructs one event of a HIPO or CSV file, and draws a sector of it as SVG: a side view with hits,\n"
+    "Reconstruct one event of a HIPO or CSV file, and draw a sector of it as SVG: a side view with hits,\n"
     "segments, crosses and tracks, and a close view of each superlayer with the drift circles.\n",
     "  dcreco show events.hipo --event 7 -o event.svg\n"
     "  dcreco show events.hipo --event 7 --track 2 -o event.svg --force\n"
@@ -26,7 +27,7 @@ typedef struct {
 
 static const option_spec specs[] = {
     {"output", 'o', OPTION_TEXT, offsetof(choices, output), "FILE", .help = "the picture to write"},
-    {"force", 0, OPTION_FLAG, offsetof(choices, force), NULL, .help = "replace a file that exists"},
+    {"force", 'f', OPTION_FLAG, offsetof(choices, force), NULL, .help = "replace a file that exists"},
     {"event", 0, OPTION_INTEGER, offsetof(choices, event), "N",
      .help = "the event's number, as in RUN::config and the output tables (default: the first with hits)", .min = 0,
      .max = INT32_MAX},
@@ -91,6 +92,8 @@ static bool report_missing(const event_search *search, const char *path, dc_erro
 static bool find_event(event_search *search, const reco_job *job, dc_error *error)
 {
     while (!search->found) {
+        if (interrupt_requested())
+            return error_set(error, "interrupted: %s is not written", search->chosen->output);
         const read_status status = event_source_next(job->pipeline.source, &search->parcel, error);
         if (status == READ_END)
             return report_missing(search, job->plan.paths[0], error);
@@ -137,9 +140,11 @@ static bool draw_event(const event_search *search, const reco_job *job, output_f
 static int show(const reco_job *job, const job_options *options, const choices *chosen)
 {
     dc_error error;
+    interrupt_catch();
     output_file *output = reco_job_create_output(job, options, chosen->output, chosen->force, &error);
     if (!output)
         return command_failure(&command, &error);
+    command_check_ending(&command, chosen->output, "SVG");
     event_search search = {.chosen = chosen};
     const bool drawn = find_event(&search, job, &error) && draw_event(&search, job, output, &error);
     event_parcel_free(&search.parcel);
@@ -162,7 +167,7 @@ int show_command(int argc, char **argv)
     if (!options_parse(&command, groups, argc, argv, &line))
         return line.exit_code;
     if (!chosen.output)
-        return usage_error(&command, "name the output with -o FILE");
+        return usage_error(&command, "no output file; name one with -o OUT.svg");
 
     reco_job job;
     int code = reco_job_open(&job, &command, &options, line.operands, 1);

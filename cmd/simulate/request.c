@@ -6,7 +6,7 @@
 const command_spec SIMULATE_COMMAND = {
     "simulate",
     "-o OUT.hipo [-n N] [OPTION...]",
-    "Simulates drift-chamber hits, and writes them as HIPO with MC::Particle. Particles come from a gun or a\n"
+    "Simulate drift-chamber hits, and write them as HIPO with MC::Particle. Particles come from a gun or a\n"
     "LUND file; they scatter and lose energy, but do not decay or interact. By default an event has an electron\n"
     "and one to four pions, and both magnets are at scale -1. A RANGE is MIN:MAX, or a single value.\n",
     "  dcreco simulate -o events.hipo -n 10000 --background nominal --truth truth.csv\n"
@@ -116,7 +116,7 @@ static const option_spec FILE_OPTIONS[] = {
      .help = "also write the particle and the true doca of each signal hit as CSV"},
     {"start-time-bank", 0, OPTION_FLAG, AT(request.output.start_time_bank), NULL,
      .help = "also write the true start time as RECHB::Event"},
-    {"force", 0, OPTION_FLAG, AT(request.output.force), NULL, .help = "replace files that exist"},
+    {"force", 'f', OPTION_FLAG, AT(request.output.force), NULL, .help = "replace files that exist"},
     {0},
 };
 
@@ -202,7 +202,7 @@ static void load_gun(particle_gun *gun, const choices *chosen)
 static int check_usage(const choices *chosen, const command_line *line)
 {
     if (!chosen->request.output.events)
-        return usage_error(&SIMULATE_COMMAND, "name the output with -o FILE");
+        return usage_error(&SIMULATE_COMMAND, "no output file; name one with -o OUT.hipo");
     for (int i = 0; chosen->request.lund && i < line->n_given; i++)
         if (line->given[i].group->specs == GUN_OPTIONS)
             return usage_error(&SIMULATE_COMMAND, "--%s sets the gun, which --lund replaces",
@@ -224,6 +224,7 @@ bool sim_request_parse(int argc, char **argv, sim_request *request, int *exit_co
         .theta = unset,
         .phi = unset,
     };
+    chosen.request.conditions.torus = chosen.request.conditions.solenoid = -1;
     const option_group groups[] = {
         {"Files", FILE_OPTIONS, &chosen},
         {"Events", EVENT_OPTIONS, &chosen},

@@ -9,8 +9,6 @@
 #include "data/lund.h"
 #include "geometry/vector.h"
 
-static const double DEFAULT_SCALE = -1;
-
 /* Beyond these, a LUND file is in other units than GeV and cm. */
 static const double LUND_MAX_MOMENTUM = 100, LUND_MAX_VERTEX = 2000;
 
@@ -45,6 +43,8 @@ static bool open_output(simulation *job, dc_error *error)
                                   request->conditions.ccdb};
     interrupt_catch();
     job->output = sim_output_create(&request->output, inputs, sizeof inputs / sizeof *inputs, error);
+    if (job->output)
+        command_check_ending(&SIMULATE_COMMAND, request->output.events, "HIPO");
     return job->output != NULL;
 }
 
@@ -54,7 +54,7 @@ static bool simulation_open(simulation *job, dc_error *error)
     conditions_key key;
     magnetic_field field;
     job->source = conditions_create(&SIMULATE_COMMAND, &request->conditions, error);
-    if (!job->source || !conditions_find(job->source, request->settings.run, DEFAULT_SCALE, DEFAULT_SCALE, &key, error))
+    if (!job->source || !conditions_find(job->source, request->settings.run, NAN, NAN, &key, error))
         return false;
     job->dc = conditions_build(job->source, &key, &field, error);
     if (!job->dc)
@@ -138,8 +138,9 @@ static bool simulation_run(simulation *job, dc_error *error)
 static void print_summary(const simulation *job)
 {
     const sim_request *request = job->request;
-    fprintf(stderr, "%s: %" PRId64 " events, %" PRId64 " particles (%" PRId64 " findable), %" PRId64 " hits\n",
-            request->output.events, job->events, job->particles, job->findable, job->hits);
+    fprintf(stderr, "%s: %" PRId64 " event%s, %" PRId64 " particle%s (%" PRId64 " findable), %" PRId64 " hit%s\n",
+            request->output.events, job->events, plural(job->events), job->particles, plural(job->particles),
+            job->findable, job->hits, plural(job->hits));
     conditions_print_origins(job->source, stderr);
     if (request->events_given && job->events < request->events)
         command_warning(&SIMULATE_COMMAND, "%s has only %" PRId64 " of the %" PRId64 " events asked for", request->lund,
@@ -147,8 +148,8 @@ static void print_summary(const simulation *job)
     if (job->unknown_particles > 0)
         command_warning(&SIMULATE_COMMAND,
                         "%" PRId64
-                        " particles of unknown or short-lived species, the first with PDG code %d, left no hits",
-                        job->unknown_particles, job->first_unknown_pid);
+                        " particle%s of unknown or short-lived species, the first with PDG code %d, left no hits",
+                        job->unknown_particles, plural(job->unknown_particles), job->first_unknown_pid);
     if (job->particles == 0 && job->lund)
         command_warning(&SIMULATE_COMMAND, "%s has no particle of type 1, and only those enter the detector",
                         request->lund);

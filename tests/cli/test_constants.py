@@ -49,6 +49,13 @@ class Origins(CliTest):
         self.assertEqual(self.assignments([5000], "--ccdb", ccdb, "--timestamp", "05/05/2022-12:00:00"), [2])
         self.assertEqual(ccdb.read_bytes(), before)
 
+    def test_a_request_that_the_snapshot_cannot_serve_is_named(self):
+        ccdb = self.snapshot().path
+        message, _ = self.run_on([11, 12], "--ccdb", ccdb, "--timestamp", "2001/01/01")
+        self.assertEqual(message.count("supplies no table for run 11 as it stood at 2001-01-01"), 1)
+        self.assertRegex(self.run_on([11], "--ccdb", ccdb, "--variation", "peroid", expect=1)[0], "it has default, .*period")
+        self.assertRegex(dcreco("info", ccdb).stdout, "variations +default, .*period")
+
     def test_more_runs_than_are_remembered(self):
         self.assertEqual(self.assignments([*range(4900, 5100), 4900], "--ccdb", self.snapshot().path), [1, 2])
 

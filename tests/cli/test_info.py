@@ -51,6 +51,10 @@ class Info(CliTest):
     def test_field_map(self):
         self.assert_says(reference("field/torus_symm.dat"), "symmetric torus", "0 to 30 degrees, 16 nodes")
 
+    def test_table_of_constants(self):
+        self.assert_says(self.write("time_jitter.txt", "0 0 0 4 1 6\n"), "table +/calibration/dc/time_jitter\n", "rows +1\n")
+        self.assert_says(self.write("time_jitter.txt", "0 0 0 4 1\n"), "line 1: the row has 5 values", expect=1)
+
     def test_own_output(self):
         dcreco("run", self.write("hits.csv", HITS), "-o", self.folder / "out.h5", "--torus=-1", "--solenoid=0")
         self.assert_says(self.folder / "out.h5", r"events +2 rows", r"inputs +.*hits\.csv")

@@ -49,6 +49,19 @@ class Output(OutputTest):
         self.assertEqual(column(self.reconstruct("none.h5", self.sample, "--skip", 1000), "tracks/px"), [])
         self.assertIn("no event was read", self.said)
 
+    def test_likely_mistakes_get_one_warning(self):
+        for index, (options, warning) in enumerate([
+            ((self.sample,), "are the same input"),
+            (("--torus", 1), "--torus 1 has the opposite sign to the scale -1"),
+            (("--solenoid", 0.5), "--solenoid 0.5 has the opposite sign"),
+            (("--torus", 0), "check that the field and the constants"),
+            (("--shard", "0/100"), "fewer records than shards"),
+        ]):
+            self.reconstruct(f"{index}.h5", self.sample, *options)
+            self.assertEqual(self.said.count(warning), 1, self.said)
+        self.reconstruct("out.h5", self.sample, "--torus", -0.98)
+        self.assertNotIn("warning", self.said)
+
     def test_each_event_gets_the_field_of_its_own_scales(self):
         scales = [(-1.0, 1.0, 0.5, -0.75)[index // 3 % 4] for index in range(24)]
         events = [self.event(index, 11 + index % 2, torus) for index, torus in enumerate(scales)]
@@ -121,7 +134,7 @@ class Options(OutputTest):
         self.assertEqual(attribute(out, "isa_used"), ["baseline"])
 
     def test_wrong_usage_names_the_option(self):
-        wrong = {"--threads": ("0", "2x", " 2", "1e1", "9" * 30), "--shard": ("2/2", "1", "1/", "-1/2", "0/0", "0/2/3"),
+        wrong = {"--threads": ("0", "2x", " 2", "1.5", "2.000", "25e-1", "9" * 30), "--shard": ("2/2", "1", "1/", "-1/2", "0/0", "0/2/3"),
                  "--skip": ("-1",), "--torus": ("nan", "1,5", "0x1"), "--start-time": ("soon", "inf"),
                  "--rescue": ("smcx", ""), "--order-tags": ("", "0,", "32"), "--detail": ("yes",), "--bogus": ("1",)}
         for option, values in wrong.items():

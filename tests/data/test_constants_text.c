@@ -82,7 +82,7 @@ static void a_folder_is_laid_out_by_table_path(void **state)
     scratch_text("set/a/b/gian.txt", "");
     scratch_text("set/.hidden", "");
     assert_int_equal(read_folder("set", &strays, &error), -1);
-    assert_contains(error.message, "holds no table");
+    assert_contains(error.message, "holds no table, only files such as a/b/gian.txt");
 
     scratch_text("set/a/b/gains", "1 1 2 0");
     assert_int_equal(read_folder("set/", &strays, &error), 1);
@@ -97,12 +97,26 @@ static void a_folder_is_laid_out_by_table_path(void **state)
     assert_contains(error.message, "are both the table /a/other");
 }
 
+static void dumps_may_be_named_in_the_usual_ways(void **state)
+{
+    (void)state;
+    static const char *const good[] = {"a/b/gains.dat", "b/Gains.txt",   "a_b_gains.txt",
+                                       "_a_b_gains",    "a.b.gains.tsv", "b-gains.txt.gz"};
+    static const char *const bad[] = {"a/gains.txt",   "old/a/b/gains.txt", "gains_old.txt", "gains.txt~",
+                                      "gains.txt.bak", "ab/gains",          "a/b",           "ains"};
+    for (size_t i = 0; i < sizeof good / sizeof *good; i++)
+        assert_int_equal(constants_shape_of_name(good[i], shapes, 2), 0);
+    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++)
+        assert_int_equal(constants_shape_of_name(bad[i], shapes, 2), -1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_spelling_gives_the_same_row),
         cmocka_unit_test(faults_are_named_with_file_and_line),
         cmocka_unit_test(a_folder_is_laid_out_by_table_path),
+        cmocka_unit_test(dumps_may_be_named_in_the_usual_ways),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
