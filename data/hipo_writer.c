@@ -1,6 +1,7 @@
 #include "data/hipo_writer.h"
 
 #include <errno.h>
+#include <fcntl.h>
 
 #include "data/grow.h"
 #include "data/hipo_format.h"
@@ -109,8 +110,10 @@ static bool write_start(hipo_writer *writer, dc_error *error)
         .user_header_bytes = (uint32_t)dictionary_size,
         .magic = HIPO_MAGIC,
     };
-    if (ftello(output_file_stream(writer->output)) < 0)
-        return error_set(error, "%s: HIPO can be written to a file only, not to a pipe or a terminal",
+    /* The header is completed last, which a stream that only appends cannot do. */
+    FILE *stream = output_file_stream(writer->output);
+    if (ftello(stream) < 0 || fcntl(fileno(stream), F_GETFL) & O_APPEND)
+        return error_set(error, "%s: HIPO can be written to a named file only, not to a pipe or standard output",
                          output_file_path(writer->output));
     return write_bytes(writer, &header, sizeof header, error) && write_record(writer, dictionary, 0, error);
 }

@@ -1,6 +1,8 @@
 """What all subcommands have in common on the command line."""
 
-from harness import dcreco, main
+import subprocess
+
+from harness import PROGRAM, dcreco, main
 from outputs import OutputTest, attribute, column
 
 
@@ -28,6 +30,12 @@ class CommandLine(OutputTest):
         for command in ("run", self.sample), ("simulate",):
             dcreco(*command, "-o", "-", cwd=self.folder, expect=1)
         self.assertFolderHolds("out.h5")
+
+    def test_hipo_is_refused_on_a_redirected_standard_output(self):
+        with open(self.folder / "out.hipo", "wb") as file:
+            done = subprocess.run([PROGRAM, "simulate", "-n", "1", "-o", "-"], stdout=file, stderr=subprocess.PIPE)
+        self.assertEqual((done.returncode, (self.folder / "out.hipo").read_bytes()), (1, b""))
+        self.assertIn(b"named file", done.stderr)
 
     def test_counts_may_have_an_exponent_and_choices_any_case(self):
         out = self.reconstruct("out.h5", self.sample, "-n", "1.2e1", "--isa", "Baseline")
