@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "geometry/frames.h"
 
@@ -26,14 +27,14 @@ static const double WIDEST_WINDOW = 1, FARTHEST_VERTEX = 100;
 
 enum { NO_BIN = MAX_BINS };
 
-/* A residual or a pull, with the bins of its reference track. The value is first, for order_of_doubles(). */
+/* A residual or a pull, with the bins of its reference track. */
 typedef struct {
-    double value;
+    float value;
     uint8_t bins[N_AXES];
 } entry;
 
 typedef struct {
-    entry *entries;
+    entry *entries, *spare;
     double *values;
     size_t count;
 } workspace;
@@ -118,6 +119,37 @@ static void measure_efficiency(comparison *result, found_track *found)
             result->bins[axis][bin].efficiency = proportion_of(passed[axis][bin], total[axis][bin]);
 }
 
+/* A float's bits, changed so that they are in the order of the values. */
+static uint32_t sort_key(float value)
+{
+    uint32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits >> 31 ? ~bits : bits | 1U << 31;
+}
+
+/* A radix sort: on a million tracks, qsort() takes a third of the whole comparison. */
+static void sort_entries(workspace *work)
+{
+    for (int shift = 0; shift < 32; shift += 8) {
+        size_t starts[256 + 1] = {0};
+        for (size_t i = 0; i < work->count; i++)
+            starts[(sort_key(work->entries[i].value) >> shift & 255) + 1]++;
+        for (int digit = 1; digit < 256; digit++)
+            starts[digit] += starts[digit - 1];
+        entry *sorted = work->spare;
+        for (size_t i = 0; i < work->count; i++)
+            sorted[starts[sort_key(work->entries[i].value) >> shift & 255]++] = work->entries[i];
+        work->spare = work->entries;
+        work->entries = sorted;
+    }
+}
+
+static void copy_values(workspace *work)
+{
+    for (size_t i = 0; i < work->count; i++)
+        work->values[i] = work->entries[i].value;
+}
+
 /* Deals the sorted entries out to the bins of an axis, in which they are then sorted too. */
 static void spread_by_bin(const workspace *work, axis_id axis, spread spreads[MAX_BINS])
 {
@@ -139,19 +171,18 @@ static void measure_spreads(comparison *result, const found_track *found, quanti
     work->count = 0;
     for (size_t i = 0; i < result->overall.efficiency.passed; i++) {
         entry next = found[i].place;
-        next.value = of_pulls ? found[i].pulls.of[which] : found[i].residuals.of[which];
+        next.value = (float)(of_pulls ? found[i].pulls : found[i].residuals).of[which];
         if (isfinite(next.value))
             work->entries[work->count++] = next;
     }
-    qsort(work->entries, work->count, sizeof *work->entries, order_of_doubles);
+    sort_entries(work);
     for (axis_id axis = 0; axis < N_AXES; axis++) {
         spread spreads[MAX_BINS];
         spread_by_bin(work, axis, spreads);
         for (int bin = 0; bin < MAX_BINS; bin++)
             (of_pulls ? result->bins[axis][bin].pulls : result->bins[axis][bin].residuals)[which] = spreads[bin];
     }
-    for (size_t i = 0; i < work->count; i++)
-        work->values[i] = work->entries[i].value;
+    copy_values(work);
     (of_pulls ? result->overall.pulls : result->overall.residuals)[which] = spread_of(work->values, work->count);
 }
 
@@ -198,9 +229,10 @@ static void measure_tracks(comparison *result, workspace *work)
         if (track->ndf > 0 && isfinite(track->chi2))
             histogram_fill(&result->chi2_probability, gsl_cdf_chisq_Q(track->chi2, track->ndf));
         if (fabsf(track->vz) < FARTHEST_VERTEX)
-            work->values[work->count++] = track->vz;
+            work->entries[work->count++].value = track->vz;
     }
-    qsort(work->values, work->count, sizeof *work->values, order_of_doubles);
+    sort_entries(work);
+    copy_values(work);
     result->vz = distribution_of(work, 4);
     result->windows = mixture_peaks(&result->vz.fit, work->count, WIDEST_WINDOW);
 }
@@ -209,8 +241,8 @@ bool comparison_measure(comparison *result, dc_error *error)
 {
     const size_t room = result->tracks->n_tracks + 1;
     found_track *found = calloc(room, sizeof *found);
-    workspace work = {calloc(room, sizeof *work.entries), calloc(room, sizeof *work.values), 0};
-    const bool ok = found && work.entries && work.values;
+    workspace work = {calloc(room, sizeof(entry)), calloc(room, sizeof(entry)), calloc(room, sizeof *work.values), 0};
+    const bool ok = found && work.entries && work.spare && work.values;
     if (ok) {
         result->n_not_finite = count_not_finite(result->tracks) + count_not_finite(result->reference);
         measure_efficiency(result, found);
@@ -220,6 +252,7 @@ bool comparison_measure(comparison *result, dc_error *error)
     }
     free(found);
     free(work.entries);
+    free(work.spare);
     free(work.values);
     return ok || error_set(error, "out of memory");
 }

@@ -1,58 +1,101 @@
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "cmd/compare/sources.h"
 #include "data/h5_reader.h"
 
-enum { SLICE_ROWS = 1 << 16, FIRST_MOMENTUM = 3 };
+enum { SLICE_ROWS = 1 << 16 };
 
-/* Of a track's (vx, vy, vz, px, py, pz). */
-static double covariance(const track_row *row, int i, int j)
-{
-    return i >= j ? row->cov[i * (i + 1) / 2 + j] : row->cov[j * (j + 1) / 2 + i];
-}
+/* Columns are read by name, and only these, so that the outputs of all releases can be compared. */
+enum {
+    RUN,
+    EVENT,
+    STATUS,
+    Q,
+    SECTOR,
+    NDF,
+    PX,
+    PY,
+    PZ,
+    VX,
+    VY,
+    VZ,
+    P_ERR,
+    CHI2,
+    VZ_VZ,
+    XX,
+    YY,
+    ZZ,
+    XY,
+    XZ,
+    YZ,
+    N_COLUMNS
+};
+enum { N_EVENT_COLUMNS = Q, FIRST_FLOAT = PX };
+
+static const char *const column_names[N_COLUMNS] = {
+    "run",       "event",     "status",    "q",         "sector",    "ndf",       "px",
+    "py",        "pz",        "vx",        "vy",        "vz",        "p_err",     "chi2",
+    "cov_vz_vz", "cov_px_px", "cov_py_py", "cov_pz_pz", "cov_px_py", "cov_px_pz", "cov_py_pz",
+};
+
+typedef struct {
+    int32_t integers[FIRST_FLOAT][SLICE_ROWS];
+    float floats[N_COLUMNS - FIRST_FLOAT][SLICE_ROWS];
+} slice;
 
 /* The error of a function of the momentum, from its gradient. */
-static float propagated_error(const track_row *row, const double gradient[3])
+static float propagated_error(const float *row, double dx, double dy, double dz)
 {
-    double variance = 0;
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++)
-            variance += gradient[i] * covariance(row, FIRST_MOMENTUM + i, FIRST_MOMENTUM + j) * gradient[j];
-    return (float)sqrt(variance);
+    return (float)sqrt(dx * dx * row[XX] + dy * dy * row[YY] + dz * dz * row[ZZ] +
+                       2 * (dx * dy * row[XY] + dx * dz * row[XZ] + dy * dz * row[YZ]));
 }
 
-static compared_track track_of_row(const track_row *row)
+static compared_track track_at(const slice *rows, size_t index, event_key key)
 {
-    const double px = row->px, py = row->py, pz = row->pz, pt2 = px * px + py * py, p2 = pt2 + pz * pz, pt = sqrt(pt2);
-    const double theta_gradient[] = {px * pz / (pt * p2), py * pz / (pt * p2), -pt / p2};
-    const double phi_gradient[] = {-py / pt2, px / pt2, 0};
+    float row[N_COLUMNS];
+    for (int column = FIRST_FLOAT; column < N_COLUMNS; column++)
+        row[column] = rows->floats[column - FIRST_FLOAT][index];
+    const double px = row[PX], py = row[PY], pz = row[PZ], pt2 = px * px + py * py, p2 = pt2 + pz * pz, pt = sqrt(pt2);
     return (compared_track){
-        .key = {row->run, row->event},
-        .px = row->px,
-        .py = row->py,
-        .pz = row->pz,
-        .vx = row->vx,
-        .vy = row->vy,
-        .vz = row->vz,
-        .errors = {row->p_err, propagated_error(row, theta_gradient), propagated_error(row, phi_gradient),
-                   (float)sqrt(covariance(row, 2, 2))},
-        .chi2 = row->chi2,
-        .ndf = row->ndf,
-        .sector = row->sector,
-        .q = row->q,
+        .key = key,
+        .px = row[PX],
+        .py = row[PY],
+        .pz = row[PZ],
+        .vx = row[VX],
+        .vy = row[VY],
+        .vz = row[VZ],
+        .errors = {[QUANTITY_P] = row[P_ERR],
+                   [QUANTITY_THETA] = propagated_error(row, px * pz / (pt * p2), py * pz / (pt * p2), -pt / p2),
+                   [QUANTITY_PHI] = propagated_error(row, -py / pt2, px / pt2, 0),
+                   [QUANTITY_VZ] = sqrtf(row[VZ_VZ])},
+        .chi2 = row[CHI2],
+        .ndf = (int16_t)rows->integers[NDF][index],
+        .sector = (int8_t)rows->integers[SECTOR][index],
+        .q = (int8_t)rows->integers[Q][index],
         .findable = true,
     };
 }
 
-static bool add_row(track_set *set, table_id table, const void *rows, size_t index, dc_error *error)
+static bool add_row(track_set *set, table_id table, const slice *rows, size_t index, dc_error *error)
 {
+    const event_key key = {rows->integers[RUN][index], rows->integers[EVENT][index]};
     if (table != TABLE_EVENTS)
-        return track_set_add_track(set, track_of_row((const track_row *)rows + index), error);
-    const event_row *row = (const event_row *)rows + index;
-    return (row->status & (EVENT_NOT_PHYSICS | EVENT_DAMAGED)) ||
-           track_set_add_event(set, (event_key){row->run, row->event}, error);
+        return track_set_add_track(set, track_at(rows, index, key), error);
+    return (rows->integers[STATUS][index] & (EVENT_NOT_PHYSICS | EVENT_DAMAGED)) ||
+           track_set_add_event(set, key, error);
+}
+
+static bool read_column(h5_reader *reader, const h5_table *table, int column, size_t first, size_t count, slice *rows,
+                        dc_error *error)
+{
+    const char *name = column_names[column];
+    if (column < FIRST_FLOAT)
+        return h5_reader_read(reader, table->name, name, COLUMN_INT32, first, count, rows->integers[column], error);
+    return h5_reader_read(reader, table->name, name, COLUMN_FLOAT, first, count, rows->floats[column - FIRST_FLOAT],
+                          error);
 }
 
 static bool read_table(track_set *set, h5_reader *reader, table_id id, dc_error *error)
@@ -61,16 +104,18 @@ static bool read_table(track_set *set, h5_reader *reader, table_id id, dc_error 
     const h5_table *table = h5_reader_table(reader, name);
     if (!table)
         return error_set(error, "%s: it has no table /%s", set->path, name);
-    results slice = {0};
+    slice *rows = calloc(1, sizeof *rows);
+    if (!rows)
+        return error_set(error, "%s: out of memory", set->path);
     bool ok = true;
     for (size_t first = 0; ok && first < table->n_rows; first += SLICE_ROWS) {
         const size_t count = table->n_rows - first < SLICE_ROWS ? table->n_rows - first : SLICE_ROWS;
-        results_clear(&slice);
-        ok = h5_reader_read_rows(reader, id, first, count, &slice, error);
+        for (int column = 0; ok && column < (id == TABLE_EVENTS ? N_EVENT_COLUMNS : N_COLUMNS); column++)
+            ok = read_column(reader, table, column, first, count, rows, error);
         for (size_t i = 0; ok && i < count; i++)
-            ok = add_row(set, id, slice.tables[id].rows, i, error);
+            ok = add_row(set, id, rows, i, error);
     }
-    results_free(&slice);
+    free(rows);
     return ok;
 }
 

@@ -65,7 +65,10 @@ static int order_of_tracks(const void *a, const void *b)
 
 void track_set_sort(track_set *set)
 {
-    if (set->n_tracks > 1)
+    bool is_in_order = true;
+    for (size_t i = 1; i < set->n_tracks; i++)
+        is_in_order &= order_of_tracks(&set->tracks[i - 1], &set->tracks[i]) < 0;
+    if (!is_in_order)
         qsort(set->tracks, set->n_tracks, sizeof *set->tracks, order_of_tracks);
     if (set->n_events > 1)
         qsort(set->events, set->n_events, sizeof *set->events, order_of_events);

@@ -64,6 +64,13 @@ class OwnOutputs(CliTest):
         self.assertIn("first file has the table", dcreco("compare", detailed, fewer, "--exact", expect=1).stdout)
         self.assertEqual(report(fewer, self.events)["events"]["only_in_reference"]["count"], 150)
 
+    def test_only_the_columns_that_are_compared_must_be_there(self):
+        with h5py.File(self.copy(), "r+") as file:
+            del file["tracks/pid"], file["events/start_time"], file["hb_tracks/px"]
+        self.assertEqual(report(self.tracks, self.folder / "copy.h5")["efficiency_pct"], 100)
+        done = dcreco("compare", self.tracks, self.folder / "copy.h5", "--reference", "hb", expect=1)
+        self.assertRegex(done.stderr, "copy.h5.*hb_tracks.*px")
+
     def test_repeated_events_and_nan_are_named(self):
         with h5py.File(self.copy(), "r+") as file:
             file["tracks/px"][0] = np.nan
