@@ -4,8 +4,10 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <zlib.h>
 
 #define SIGNATURE(text) text, sizeof(text) - 1
+#define GZIP_SIGNATURE "\x1f\x8b"
 
 static const struct {
     const char *start;
@@ -20,7 +22,7 @@ static const struct {
     {SIGNATURE("\0\0\x0c\xed"), FILE_FIELD_MAP},
     {SIGNATURE("\xed\x0c\0\0"), FILE_FIELD_MAP},
     {SIGNATURE("SQLite format 3"), FILE_SQLITE},
-    {SIGNATURE("\x1f\x8b"), FILE_TEXT}, /* gzip */
+    {SIGNATURE(GZIP_SIGNATURE), FILE_TEXT},
     {SIGNATURE("\xff\xfe"), FILE_TEXT}, /* UTF-16 */
     {SIGNATURE("\xfe\xff"), FILE_TEXT},
 };
@@ -75,6 +77,22 @@ static bool classify(const char *path, const unsigned char *bytes, size_t size, 
            error_set(error, "%s: is not HIPO, CSV or any other format that dcreco reads", path);
 }
 
+/* Only text is read through gzip; the other formats are read out of order. */
+static bool check_gzip_content(const char *path, dc_error *error)
+{
+    gzFile file = gzopen(path, "rbe");
+    if (!file)
+        return error_set(error, "%s: %s", path, strerror(errno));
+    unsigned char bytes[SAMPLE_BYTES];
+    const int size = gzread(file, bytes, sizeof bytes);
+    gzclose(file);
+    file_kind content = FILE_TEXT;
+    dc_error unknown; /* the reader of text says more about damage and foreign bytes */
+    if (size <= 0 || !classify(path, bytes, (size_t)size, &content, &unknown) || content == FILE_TEXT)
+        return true;
+    return error_set(error, "%s: is %s compressed with gzip; decompress it first", path, file_kind_name(content));
+}
+
 bool file_kind_of(const char *path, file_kind *kind, dc_error *error)
 {
     struct stat status;
@@ -95,7 +113,8 @@ bool file_kind_of(const char *path, file_kind *kind, dc_error *error)
     fclose(file);
     if (size == 0)
         return error_set(error, "%s: %s", path, cause ? strerror(cause) : "the file is empty");
-    return classify(path, bytes, size, kind, error);
+    const bool is_gzip = size >= 2 && !memcmp(bytes, GZIP_SIGNATURE, 2);
+    return classify(path, bytes, size, kind, error) && (!is_gzip || check_gzip_content(path, error));
 }
 
 const char *file_kind_name(file_kind kind)

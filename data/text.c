@@ -102,6 +102,8 @@ static text_encoding detect_encoding(const unsigned char *start, int size)
 
 text_reader *text_open(const char *path, dc_error *error)
 {
+    if (!strcmp(path, "-"))
+        path = "/dev/stdin";
     text_reader *reader = calloc(1, sizeof *reader);
     if (reader && (reader->path = strdup(path)))
         reader->file = gzopen(path, "rbe");

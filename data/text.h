@@ -13,6 +13,7 @@ enum { TEXT_MAX_LINE = 1 << 20 }; /* bytes */
 
 typedef struct text_reader text_reader;
 
+/* "-" stands for /dev/stdin. NULL on failure. */
 text_reader *text_open(const char *path, dc_error *error);
 void text_close(text_reader *reader); /* NULL is allowed */
 

@@ -92,8 +92,10 @@ static bool report_missing(const event_search *search, const char *path, dc_erro
 static bool find_event(event_search *search, const reco_job *job, dc_error *error)
 {
     while (!search->found) {
-        if (interrupt_requested())
-            return error_set(error, "interrupted: %s is not written", search->chosen->output);
+        if (interrupt_requested()) {
+            error_set(error, "interrupted: %s is not written", search->chosen->output);
+            return false;
+        }
         const read_status status = event_source_next(job->pipeline.source, &search->parcel, error);
         if (status == READ_END)
             return report_missing(search, job->plan.paths[0], error);

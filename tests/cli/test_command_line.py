@@ -1,6 +1,8 @@
 """What all subcommands have in common on the command line."""
 
+import signal
 import subprocess
+import time
 
 from harness import PROGRAM, dcreco, main
 from outputs import OutputTest, attribute, column
@@ -26,6 +28,7 @@ class CommandLine(OutputTest):
     def test_a_dash_is_standard_input_or_output(self):
         hits = "event,sector,layer,component,TDC\n7,1,1,1,100\n"
         self.assertEqual(column(self.reconstruct("out.h5", "-", "--torus=-1", "--solenoid=0", input=hits), "events/event"), [7])
+        self.assertIn("\n1,2,3,", dcreco("field", "at", "--points", "-", input="x,y,z\n1,2,3\n", cwd=self.folder).stdout)
         self.assertIn("</svg>", dcreco("show", self.sample, "-o", "-", cwd=self.folder).stdout)
         for command in ("run", self.sample), ("simulate",):
             dcreco(*command, "-o", "-", cwd=self.folder, expect=1)
@@ -36,6 +39,17 @@ class CommandLine(OutputTest):
             done = subprocess.run([PROGRAM, "simulate", "-n", "1", "-o", "-"], stdout=file, stderr=subprocess.PIPE)
         self.assertEqual((done.returncode, (self.folder / "out.hipo").read_bytes()), (1, b""))
         self.assertIn(b"named file", done.stderr)
+
+    def test_an_interrupted_show_leaves_nothing(self):
+        command = [PROGRAM, "show", "-", "--torus=-1", "--solenoid=0", "--event", "0", "-o", self.folder / "out.svg"]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+            while not any(self.folder.iterdir()) and process.poll() is None:
+                time.sleep(0.01)
+            process.send_signal(signal.SIGTERM)
+            rows = b"".join(b"%d,1,1,1,200\n" % number for number in range(1, 1000))
+            said = process.communicate(b"event,sector,layer,component,TDC\n" + rows)[1]
+        self.assertEqual((process.returncode, b"interrupted" in said), (1, True))
+        self.assertFolderHolds()
 
     def test_counts_may_have_an_exponent_and_choices_any_case(self):
         out = self.reconstruct("out.h5", self.sample, "-n", "1.2e1", "--isa", "Baseline")

@@ -64,6 +64,7 @@ class Info(CliTest):
         self.assert_says(self.folder, "is a folder", expect=1)
         self.assert_says(self.write("empty", ""), "is empty", expect=1)
         self.assert_says(self.write("foreign", bytes(range(256))), "not HIPO, CSV", expect=1)
+        self.assert_says(self.write("a.gz", gzip.compress(hipo.hipo_file([]))), "HIPO file compressed with gzip", expect=1)
         swapped = struct.pack(">14I", *struct.unpack_from("<14I", hipo.hipo_file([])))
         self.assert_says(self.write("big.hipo", swapped), "big-endian", expect=1)
         dcreco("info", expect=2)

@@ -54,7 +54,7 @@ class Output(OutputTest):
             ((self.sample,), "are the same input"),
             (("--torus", 1), "--torus 1 has the opposite sign to the scale -1"),
             (("--solenoid", 0.5), "--solenoid 0.5 has the opposite sign"),
-            (("--torus", 0), "check that the field and the constants"),
+            (("--torus", 0), "check the field, the constants"),
             (("--shard", "0/100"), "fewer records than shards"),
         ]):
             self.reconstruct(f"{index}.h5", self.sample, *options)
