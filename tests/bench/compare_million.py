@@ -3,7 +3,7 @@
 
 Usage: tests/bench/compare_million.py [DCRECO]
 
-It simulates and reconstructs its own events first, which takes a minute or two and 300 MB in the temporary folder.
+It simulates and reconstructs its own events first, which takes a few minutes and 600 MB in the temporary folder.
 """
 
 import json
