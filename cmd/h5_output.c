@@ -92,10 +92,10 @@ pipeline_sink h5_output_sink(h5_output *output)
 bool h5_output_finish(h5_output *output, pipeline_totals *totals, dc_error *error)
 {
     totals->serial_ns += h5_writer_locked_ns(output->writer);
-    const uint64_t begin = read_clock(CLOCK_THREAD_CPUTIME_ID);
+    const uint64_t begin = thread_cpu_ns();
     if (!h5_writer_end_tables(output->writer, error))
         return false;
-    totals->cpu_ns[ENGINE_WRITE] += read_clock(CLOCK_THREAD_CPUTIME_ID) - begin;
+    totals->cpu_ns[ENGINE_WRITE] += thread_cpu_ns() - begin;
 
     timing_row rows[N_ENGINES] = {0};
     for (int engine = 0; engine < N_ENGINES; engine++) {

@@ -94,6 +94,11 @@ void run_report_warn(const run_report *report, const pipeline_totals *totals)
     if (totals->hits_out_of_range)
         command_warning(command, "skipped %" PRIu64 " hit%s with a sector, layer or wire out of range",
                         totals->hits_out_of_range, plural(totals->hits_out_of_range));
+    const uint64_t out_of_time = totals->with_status[__builtin_ctz(EVENT_OUT_OF_TIME)];
+    if (out_of_time > 5 && out_of_time > totals->events / 4)
+        command_warning(
+            command, "%" PRIu64 " events have tracks that do not fit their start time: check --start-time and the T0s",
+            out_of_time);
     for (size_t i = 0; i < report->n_losses; i++)
         command_warning(command, "%s", report->losses[i].message);
     if (totals->losses)
@@ -116,6 +121,7 @@ static void print_statuses(const pipeline_totals *totals)
         {EVENT_NO_TRACKS, "with every candidate rejected"},
         {EVENT_BUSY, "too busy to search in full"},
         {EVENT_NO_START_TIME, "without a start time in RECHB::Event, so it was fitted"},
+        {EVENT_OUT_OF_TIME, "with a track that does not fit the start time, and has its own"},
         {EVENT_DAMAGED, "damaged"},
     };
     for (size_t i = 0; i < sizeof statuses / sizeof *statuses; i++) {

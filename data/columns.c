@@ -30,7 +30,8 @@ static const column_layout event_columns[] = {
     COLUMN(start_time_err, "ns", "standard error of start_time"),
     COLUMN(status, "",
            "bits: 1 not a physics event, 2 no hits, 4 no candidates, 8 all candidates rejected, 16 too busy to search "
-           "in full, 32 hits out of range skipped, 64 no start time in the bank, 128 damaged"),
+           "in full, 32 hits out of range skipped, 64 no start time in the bank, 128 damaged, 256 a track does not fit "
+           "the start time"),
 };
 #undef ROW
 

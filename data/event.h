@@ -31,6 +31,7 @@ enum {
     EVENT_HITS_SKIPPED = 1 << 5,  /* it has rows with a sector, layer or wire out of range */
     EVENT_NO_START_TIME = 1 << 6, /* the start time was to come from the bank, which has none: it was fitted */
     EVENT_DAMAGED = 1 << 7,       /* its bytes could not be decoded */
+    EVENT_OUT_OF_TIME = 1 << 8,   /* a track does not fit its start time, and was fitted with its own */
 };
 
 typedef struct {

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <time.h>
 
 #include "data/chunk_packer.h"
+#include "data/clock.h"
 #include "data/h5_support.h"
 
 enum { MAX_COLUMNS = 64 };
@@ -201,13 +201,6 @@ static void return_packer(h5_writer *writer, packer_entry *entry)
     entry->next = writer->idle_packers;
     writer->idle_packers = entry;
     pthread_mutex_unlock(&writer->list_lock);
-}
-
-static uint64_t thread_cpu_ns(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (uint64_t)now.tv_sec * 1000000000U + (uint64_t)now.tv_nsec;
 }
 
 static bool write_rows(h5_writer *writer, output_table *table, const void *rows, size_t first_row, size_t n_rows,

@@ -87,6 +87,19 @@ static bool is_part_of_known(const search *in, const combination *five)
     return false;
 }
 
+/* Whether too few of its segments are its own for it to be another track than one that is kept. */
+static bool is_variant_of_kept(const search *in, const combination *dropped)
+{
+    for (const combination *kept = in->best; kept < in->best + in->count; kept++) {
+        int own = 0;
+        for (int k = 0; k < N_SUPERLAYERS; k++)
+            own += dropped->segments[k] >= 0 && dropped->segments[k] != kept->segments[k];
+        if (own < in->all->cuts->own_segments)
+            return true;
+    }
+    return false;
+}
+
 static void try_points(search *in, const cross *first, const cross *second, const cross *third)
 {
     const cross *const points[N_REGIONS] = {first, second, third};
@@ -107,12 +120,13 @@ static void try_points(search *in, const cross *first, const cross *second, cons
         in->best[in->count++] = next;
         return;
     }
-    in->busy = true;
     combination *worst = in->best;
     for (combination *other = in->best; other < in->best + in->count; other++)
         worst = other->rank < worst->rank ? other : worst;
+    const combination dropped = next.rank > worst->rank ? *worst : next;
     if (next.rank > worst->rank)
         *worst = next;
+    in->busy = in->busy || !is_variant_of_kept(in, &dropped);
 }
 
 /* Whether one track can pass two neighbouring regions at these points. Its slope changes one way only, and the chord's

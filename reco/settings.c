@@ -36,7 +36,7 @@ static const cut_description cuts[] = {
     {"candidate.max_miss", offsetof(reco_cuts, max_miss), false, 30, 1, 500, "cm",
      "How far across its direction a track may pass the origin. It admits decays of strange particles."},
     {"candidate.max_per_sector", offsetof(reco_cuts, max_candidates), true, 48, 1, MAX_SECTOR_CANDIDATES, "",
-     "Bounds the work: the best are kept, and the event is flagged as busy."},
+     "Bounds the work: the best are kept. The event is flagged as busy unless the rest are mere variants of them."},
     {"field.step", offsetof(reco_cuts, grid_step), false, 5, 2, 20, "cm",
      "The size of the field grid's cells in the torus. Finer ones cost memory and cache."},
     {"field.min_torus_scale", offsetof(reco_cuts, min_torus_scale), false, 0.01, 0.001, 10, "",

@@ -66,11 +66,7 @@ static bool store_value(const settings_parser *parser, const cut_description *cu
     if (value < cut->min || value > cut->max)
         return text_fail(parser->text, error, "%s must be from %g to %g%s%s, not %.40s", cut->name, cut->min, cut->max,
                          unit ? " " : "", cut->unit, text);
-    void *field = (char *)parser->cuts + cut->offset;
-    if (cut->is_integer)
-        *(int *)field = (int)value;
-    else
-        *(float *)field = (float)value;
+    cut_set(parser->cuts, cut, value);
     return true;
 }
 

@@ -187,6 +187,24 @@ void fit_time_based(batch *all)
                 event->ranked[i]->fate = FATE_OUTRANKED;
 }
 
+/* A track that was good with a start time of its own is not given up because the event's, or the user's, is wrong. */
+static void fall_back_on_own_times(batch *all)
+{
+    timed_track **queue = all->free.time_based_queue;
+    int count = 0;
+    for (event_work *event = all->events; event < all->events + all->n_events; event++)
+        for (int i = 0; i < event->n_tracks; i++) {
+            timed_track *track = event->tracks[i];
+            if (is_good_track(all, track))
+                continue;
+            const uint32_t status = track->status;
+            start_timed_track(all, track, track->origin);
+            track->status = status | TRACK_OUT_OF_TIME;
+            queue[count++] = track;
+        }
+    iterate_to_convergence(all, queue, count, SEARCH);
+}
+
 void refit_with_start_time(batch *all)
 {
     event_work *const end = all->events + all->n_events;
@@ -196,6 +214,7 @@ void refit_with_start_time(batch *all)
         for (int i = 0; i < event->n_tracks; i++)
             queue[count++] = event->tracks[i];
     iterate_to_convergence(all, queue, count, REFIT);
+    fall_back_on_own_times(all);
 
     for (event_work *event = all->events; event < end; event++) {
         int kept = 0;
@@ -207,6 +226,7 @@ void refit_with_start_time(batch *all)
             }
             event->tracks[kept++] = track;
             track->id = (int16_t)kept;
+            event->status |= track->status & TRACK_OUT_OF_TIME ? EVENT_OUT_OF_TIME : 0;
         }
         event->n_tracks = kept;
         all->counts[COUNT_TRACKS] += (uint64_t)kept;

@@ -2,7 +2,8 @@
 #pragma once
 
 #include <stdint.h>
-#include <time.h>
+
+#include "data/clock.h"
 
 typedef enum {
     ENGINE_READ,
@@ -44,26 +45,14 @@ typedef struct {
     float ns[N_ENGINES];
 } event_timing;
 
-static inline uint64_t read_clock(clockid_t clock)
-{
-    struct timespec now;
-    clock_gettime(clock, &now);
-    return (uint64_t)now.tv_sec * 1000000000U + (uint64_t)now.tv_nsec;
-}
-
-static inline uint64_t clock_ns(void)
-{
-    return read_clock(CLOCK_MONOTONIC);
-}
-
 static inline void engine_begin(batch_timing *timing, engine_id engine)
 {
     timing->begin_ns[engine] = clock_ns();
-    timing->cpu_ns[engine] = read_clock(CLOCK_THREAD_CPUTIME_ID);
+    timing->cpu_ns[engine] = thread_cpu_ns();
 }
 
 static inline void engine_end(batch_timing *timing, engine_id engine)
 {
-    timing->cpu_ns[engine] = read_clock(CLOCK_THREAD_CPUTIME_ID) - timing->cpu_ns[engine];
+    timing->cpu_ns[engine] = thread_cpu_ns() - timing->cpu_ns[engine];
     timing->end_ns[engine] = clock_ns();
 }

@@ -140,7 +140,8 @@ void residuals_add_events(residual_sums *sums, const results *rows, const timing
         const track_row *tracks = results_of_event(rows, TABLE_TRACKS, event, &n_tracks);
         const hit_row *hits = results_of_event(rows, TABLE_HITS, event, &n_hits);
         for (size_t i = 0; i < n_tracks; i++)
-            add_track(sums, &tracks[i], hits, n_hits, timing);
+            if (!(tracks[i].status & TRACK_OUT_OF_TIME)) /* its residuals are not about the event's start time */
+                add_track(sums, &tracks[i], hits, n_hits, timing);
         sums->tracks += (double)n_tracks;
         sums->timed_events += n_tracks > 0;
         sums->start_time_sum += events[event].start_time;

@@ -157,7 +157,7 @@ static void warn_of_poor_fits(const pipeline_totals *totals)
     if (rejected >= LEAST_EVENTS && rejected > totals->tracks)
         command_warning(&command,
                         "the fits rejected every candidate in %" PRIu64 " events, and kept only %" PRIu64
-                        " track%s; check the field, the constants and any --start-time",
+                        " track%s; check the field, the constants and the cuts",
                         rejected, totals->tracks, plural(totals->tracks));
 }
 

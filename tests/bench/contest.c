@@ -37,7 +37,7 @@ void *allocate(size_t count, size_t size)
 
 double cpu_seconds(void)
 {
-    return 1e-9 * (double)read_clock(CLOCK_THREAD_CPUTIME_ID);
+    return 1e-9 * (double)thread_cpu_ns();
 }
 
 double measure_gigahertz(void)

@@ -55,6 +55,7 @@ class Output(OutputTest):
             (("--torus", 1), "--torus 1 has the opposite sign to the scale -1"),
             (("--solenoid", 0.5), "--solenoid 0.5 has the opposite sign"),
             (("--torus", 0), "check the field, the constants"),
+            (("--start-time", 200), "do not fit their start time"),
             (("--shard", "0/100"), "fewer records than shards"),
         ]):
             self.reconstruct(f"{index}.h5", self.sample, *options)

@@ -115,6 +115,19 @@ static void with_the_torus_off_tracks_are_straight_and_single(void **state)
     sample_free(&events);
 }
 
+static void a_wrong_start_time_loses_no_tracks(void **state)
+{
+    const sim_settings gun = sim_default_settings();
+    sample events = sample_create((magnetic_field){*state, -1, -1, 0}, &gun, 100);
+    reco_settings settings = reco_default_settings();
+    settings.start_time_from = START_TIME_FIXED;
+    settings.start_time = 220;
+    const tally sum = count_tracks(&events, &settings);
+    assert_in_range(sum.found, 0.98 * sum.findable, sum.findable);
+    assert_int_equal(sum.flagged[__builtin_ctz(TRACK_OUT_OF_TIME)], sum.tracks);
+    sample_free(&events);
+}
+
 /* Below 0.3 GeV, tracks curl so tightly in the solenoid that some cannot be followed back. */
 static void very_slow_tracks_stay_finite(void **state)
 {
@@ -221,6 +234,7 @@ int main(void)
         cmocka_unit_test(finds_two_close_tracks),
         cmocka_unit_test(finds_steep_slow_tracks),
         cmocka_unit_test(five_superlayers_are_enough),
+        cmocka_unit_test(a_wrong_start_time_loses_no_tracks),
         cmocka_unit_test(very_slow_tracks_stay_finite),
         cmocka_unit_test(with_the_torus_off_tracks_are_straight_and_single),
         cmocka_unit_test(both_rescues_win_back_failed_fits),
