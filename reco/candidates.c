@@ -130,7 +130,8 @@ static void try_points(search *in, const cross *first, const cross *second, cons
 }
 
 /* Whether one track can pass two neighbouring regions at these points. Its slope changes one way only, and the chord's
- * has a fixed share of the change. A lone segment's x is uncertain by the stereo slope times the sector's width. */
+ * has a fixed share of the change: about a third up to region 2, and two thirds after it. A lone segment's x is
+ * uncertain by the stereo slope times the sector's width. */
 static inline bool can_follow(const cross *first, const cross *second, float share, float max_chi2)
 {
     const float chord = (second->x - first->x) / (second->z - first->z), change = second->slope - first->slope;
@@ -146,10 +147,9 @@ static void combine(search *in, const cross *const lists[N_REGIONS], const int c
     for (const cross *second = lists[1]; second < lists[1] + counts[1]; second++) {
         const cross *firsts[MAX_CROSSES];
         int n_firsts = 0;
-        for (const cross *first = lists[0]; first < lists[0] + counts[0]; first++) {
-            firsts[n_firsts] = first;
-            n_firsts += can_follow(first, second, 0.35F, max_chi2);
-        }
+        for (const cross *first = lists[0]; first < lists[0] + counts[0]; first++)
+            if (can_follow(first, second, 0.35F, max_chi2))
+                firsts[n_firsts++] = first;
         for (const cross *third = lists[2]; n_firsts && third < lists[2] + counts[2]; third++) {
             if (!can_follow(second, third, 0.65F, max_chi2))
                 continue;

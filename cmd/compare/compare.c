@@ -80,7 +80,7 @@ static const option_spec report_specs[] = {
     {"brief", 0, OPTION_FLAG, FIELD(brief), .help = "print the overall figures only"},
     {"json", 0, OPTION_FLAG, FIELD(json), .help = "print JSON instead of a table"},
     {"html", 0, OPTION_TEXT, FIELD(html), "FILE", .help = "also write a self-contained page with plots"},
-    {"force", 0, OPTION_FLAG, FIELD(force), .help = "replace that page if it exists"},
+    {"force", 'f', OPTION_FLAG, FIELD(force), .help = "replace that page if it exists"},
     {0},
 };
 

@@ -38,7 +38,7 @@ static void write_side(FILE *stream, const char *title, const track_set *set)
     xml_text(stream, set->path);
     fputs("</code> (", stream);
     xml_text(stream, set->content);
-    fprintf(stream, "): %zu in %zu events</dd>\n", set->n_tracks, set->n_events);
+    fprintf(stream, "): %zu in %zu event%s</dd>\n", set->n_tracks, set->n_events, plural(set->n_events));
 }
 
 static void write_heading(FILE *stream, const comparison *result)

@@ -22,7 +22,8 @@ static void print_number(FILE *stream, int width, int decimals, double value)
 
 static void print_side(FILE *stream, const char *title, const track_set *set)
 {
-    fprintf(stream, "%-11s %s (%s): %zu in %zu events\n", title, set->path, set->content, set->n_tracks, set->n_events);
+    fprintf(stream, "%-11s %s (%s): %zu in %zu event%s\n", title, set->path, set->content, set->n_tracks, set->n_events,
+            plural(set->n_events));
 }
 
 static void print_proportion(FILE *stream, const char *title, proportion share, const char *counted)

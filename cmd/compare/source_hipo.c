@@ -38,27 +38,22 @@ typedef struct {
     bool has_hits;
 } bank_reader;
 
-static bool require(const hipo_schema *schema, const char *name, const hipo_column **column, dc_error *error)
-{
-    *column = hipo_schema_column(schema, name);
-    return *column || error_set(error, "the bank %s has no readable column %s", schema->name, name);
-}
-
 static bool find_columns(bank_reader *banks, const bank_choice *choice, dc_error *error)
 {
     for (int i = 0; i < N_KINEMATICS; i++)
-        if (!require(banks->particles, choice->kinematics[i], &banks->kinematics[i], error))
+        if (!hipo_schema_require(banks->particles, choice->kinematics[i], &banks->kinematics[i], error))
             return false;
     banks->sector = hipo_schema_column(banks->tracks, "sector");
     banks->chi2 = hipo_schema_column(banks->tracks, "chi2");
     banks->ndf = hipo_schema_column(banks->tracks, choice->ndf);
-    if (choice->source == SOURCE_REC && !(require(banks->tracks, "detector", &banks->detector, error) &&
-                                          require(banks->tracks, "pindex", &banks->particle_row, error)))
+    if (choice->source == SOURCE_REC && !(hipo_schema_require(banks->tracks, "detector", &banks->detector, error) &&
+                                          hipo_schema_require(banks->tracks, "pindex", &banks->particle_row, error)))
         return false;
-    return require(banks->tracks, choice->charge, &banks->charge, error) &&
-           require(banks->config, "run", &banks->run, error) && require(banks->config, "event", &banks->event, error) &&
-           require(banks->config, "torus", &banks->torus, error) &&
-           require(banks->config, "solenoid", &banks->solenoid, error);
+    return hipo_schema_require(banks->tracks, choice->charge, &banks->charge, error) &&
+           hipo_schema_require(banks->config, "run", &banks->run, error) &&
+           hipo_schema_require(banks->config, "event", &banks->event, error) &&
+           hipo_schema_require(banks->config, "torus", &banks->torus, error) &&
+           hipo_schema_require(banks->config, "solenoid", &banks->solenoid, error);
 }
 
 /* 0 also for the short-lived, which never reach the chambers. */

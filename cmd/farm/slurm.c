@@ -106,7 +106,8 @@ static bool read_array_size(int *size, dc_error *error)
 {
     static const char *const limits[] = {"MaxArraySize", "max_array_tasks"};
     word_list lines = {0};
-    const bool ok = ask((const char *[]){"scontrol", "show", "config", NULL}, &lines, error);
+    const bool ok = ask((const char *[]){"scontrol", "show", "config", NULL}, &lines, error) ||
+                    error_prefix(error, "Slurm does not answer (--local works without it)");
     *size = LARGEST_ARRAY;
     for (size_t i = 0; i < lines.count; i++)
         for (size_t j = 0; j < sizeof limits / sizeof *limits; j++) {

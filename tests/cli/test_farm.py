@@ -134,6 +134,12 @@ class WithoutSlurm(FarmTest):
         (self.out / "tracks.h5").touch()
         self.assertIn("no plan", self.farm(one, "--local", expect=1).stderr)
 
+    def test_a_slurm_that_does_not_answer_points_to_local(self):
+        for name in ("sbatch", "scontrol", "squeue"):
+            self.write(name, "#!/bin/sh\nexit 1\n").chmod(0o755)
+        self.environment = {"PATH": str(self.folder)}
+        self.assertIn("--local works without it", self.farm(self.inputs[0], expect=1).stderr)
+
     def test_a_folder_keeps_its_plan(self):
         self.farm(*self.inputs[:2], "--local")
         self.assertIn("three.hipo", self.farm(*self.inputs, "--local", expect=1).stderr)

@@ -33,12 +33,11 @@ static void lands_where_the_swimmer_does(void **state)
     assert_true(field_grid_init(&grid, &field, 5));
     const stepper tracks = cross_torus(&grid, starts, 0);
     EACH_LANE(lane) {
-        const vec3 along = {starts[TX][lane], starts[TY][lane], 1};
-        swim_state swum = {tilted_to_lab((vec3){starts[X][lane], starts[Y][lane], z_from}, SECTOR),
-                           tilted_to_lab(vec3_unit(along), SECTOR), starts[QP][lane], 0};
+        const vec3 from = {starts[X][lane], starts[Y][lane], z_from}, along = {starts[TX][lane], starts[TY][lane], 1};
+        swim_state swum = {tilted_to_lab(from, SECTOR), tilted_to_lab(vec3_unit(along), SECTOR), starts[QP][lane], 0};
         assert_true(swim_to_plane(&field, &swum, swim_plane_tilted(SECTOR, z_to), 1));
         const vec3 end = lab_to_tilted(swum.position, SECTOR);
-        const double bend = fabs(end.x - starts[X][lane] - starts[TX][lane] * (z_to - z_from));
+        const double bend = fabs(end.x - from.x - along.x * (z_to - z_from));
         assert_float_equal(tracks.state[X][lane], end.x, 1e-3 * bend);
         assert_float_equal(tracks.state[Y][lane], end.y, 1e-3 * bend);
         assert_float_equal(tracks.path[lane], swum.path, 0.1);

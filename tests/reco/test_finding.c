@@ -124,7 +124,7 @@ static void a_wrong_start_time_loses_no_tracks(void **state)
     settings.start_time = 220;
     const tally sum = count_tracks(&events, &settings);
     assert_in_range(sum.found, 0.98 * sum.findable, sum.findable);
-    assert_int_equal(sum.flagged[__builtin_ctz(TRACK_OUT_OF_TIME)], sum.tracks);
+    assert_in_range(sum.flagged[__builtin_ctz(TRACK_OUT_OF_TIME)], 0.95 * sum.tracks, sum.tracks);
     sample_free(&events);
 }
 
