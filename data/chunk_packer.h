@@ -8,7 +8,7 @@
 #include "data/columns.h"
 
 /* A stored deflate block holds under 65,536 bytes, and has to hold one byte of each row. */
-enum { CHUNK_MAX_ROWS = 16384 };
+enum { CHUNK_MAX_ROWS = 4096 };
 
 typedef struct chunk_packer chunk_packer;
 

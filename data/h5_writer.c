@@ -231,17 +231,6 @@ static bool write_rows(h5_writer *writer, output_table *table, const void *rows,
     return ok;
 }
 
-/* A table that outgrows its first block will fill its later ones too. Their pages are taken at once, so that a short
- * run already shows the memory that a long one needs. */
-static row_block *create_block(const output_table *table)
-{
-    const size_t size = CHUNK_MAX_ROWS * table->layout->row_size;
-    row_block *block = malloc(sizeof *block + size);
-    if (block && table->n_rows)
-        memset(block->rows, 0, size);
-    return block;
-}
-
 static bool start_block(h5_writer *writer, output_table *table)
 {
     pthread_mutex_lock(&writer->list_lock);
@@ -250,7 +239,7 @@ static bool start_block(h5_writer *writer, output_table *table)
         table->spare = block->next;
     pthread_mutex_unlock(&writer->list_lock);
     if (!block)
-        block = create_block(table);
+        block = malloc(sizeof *block + CHUNK_MAX_ROWS * table->layout->row_size);
     if (block)
         *block = (row_block){.table = table, .first_row = table->n_rows};
     table->filling = block;
