@@ -75,12 +75,18 @@ static void sample_pair(sampler *with, vec3 tilted, field_node *node, field_node
     const vec3 at = tilted_to_sector(tilted), opposite = {at.x, -at.y, at.z};
     const vec3 solenoid = magnets_solenoid_at(maps, (vec3){at.x, at.y, at.z - with->field->solenoid_z});
     const int32_t stride = with->grid->sector_stride;
-    for (int sector = 0; sector < (stride ? N_SECTORS : 1); sector++) {
-        const vec3 torus = lab_to_sector(magnets_torus_at(maps, sector_to_lab(at, sector)), sector);
-        const vec3 mirrored = stride ? lab_to_sector(magnets_torus_at(maps, sector_to_lab(opposite, sector)), sector)
-                                     : (vec3){-torus.x, torus.y, -torus.z};
-        set_node(with, mirror + sector * stride, mirrored, (vec3){solenoid.x, -solenoid.y, solenoid.z});
-        set_node(with, node + sector * stride, torus, solenoid);
+    const int sectors = stride ? N_SECTORS : 1;
+
+    /* All the look-ups come first, so that their cache misses overlap. */
+    vec3 torus[N_SECTORS], mirrored[N_SECTORS];
+    for (int s = 0; s < sectors; s++) {
+        torus[s] = magnets_torus_at(maps, sector_to_lab(at, s));
+        mirrored[s] =
+            stride ? magnets_torus_at(maps, sector_to_lab(opposite, s)) : (vec3){-torus[s].x, torus[s].y, -torus[s].z};
+    }
+    for (int s = 0; s < sectors; s++) {
+        set_node(with, mirror + s * stride, lab_to_sector(mirrored[s], s), (vec3){solenoid.x, -solenoid.y, solenoid.z});
+        set_node(with, node + s * stride, lab_to_sector(torus[s], s), solenoid);
     }
 }
 
@@ -90,13 +96,15 @@ static void fill_box(sampler *with, int index)
     const double step = box->step;
     field_node *nodes = with->grid->nodes + box->first;
     for (int j = box->n[1] / 2; j < box->n[1]; j++)
-        for (int i = 0; i < box->n[0]; i++)
-            for (int k = 0; k < box->n[2]; k++) { /* innermost, as in the maps */
+        for (int i = 0; i < box->n[0]; i++) {
+            field_node *column = nodes + (i * box->n[1] + j) * box->n[2];
+            field_node *mirror = nodes + (i * box->n[1] + box->n[1] - 1 - j) * box->n[2];
+            for (int k = 0; k < box->n[2]; k++) {
                 const vec3 at = {box->origin[0] + i * step, box->origin[1] + j * step, box->origin[2] + k * step};
-                field_node *column = nodes + (size_t)k * box->n[1] * box->n[0] + i;
                 if (within_reach(&plans[index], step, at))
-                    sample_pair(with, at, column + j * box->n[0], column + (box->n[1] - 1 - j) * box->n[0]);
+                    sample_pair(with, at, column + k, mirror + k);
             }
+        }
 }
 
 bool field_grid_init(field_grid *grid, const magnetic_field *field, double step)
@@ -136,7 +144,7 @@ vec3 field_grid_at(const field_grid *grid, int sector, vec3 tilted)
 {
     const field_box *box = &grid->boxes[field_box_at(tilted.z)];
     const double position[3] = {tilted.x, tilted.y, tilted.z};
-    const int32_t strides[3] = {1, box->n[0], box->n[0] * box->n[1]};
+    const int32_t strides[3] = {box->n[1] * box->n[2], box->n[2], 1};
     const field_node *cell = grid->nodes + (size_t)sector * grid->sector_stride + box->first;
     double fraction[3];
     for (int axis = 0; axis < 3; axis++) {

@@ -10,7 +10,8 @@
 
 enum { FIELD_BOXES = 4 };
 
-/* Node (i, j, k) is at origin + step (i, j, k), and is number first + (k n[1] + j) n[0] + i of its sector. */
+/* Node (i, j, k) is at origin + step (i, j, k), and is number first + (i n[1] + j) n[2] + k of its sector. Tracks run
+ * along z, so their next look-up often finds its nodes in the same cache lines. */
 typedef struct {
     float origin[3];
     float step;
@@ -18,7 +19,7 @@ typedef struct {
     int32_t first;
 } field_box;
 
-/* In units of the grid's `quantum`, some 0.2 mT. At this size, a node and its neighbour in x are one load, and six
+/* In units of the grid's `quantum`, some 0.2 mT. At this size, a node and its neighbour in z are one load, and six
  * sectors still fit the cache. */
 typedef struct {
     int16_t b[4]; /* the last is padding */

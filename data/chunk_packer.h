@@ -7,7 +7,8 @@
 
 #include "data/columns.h"
 
-/* A stored deflate block holds under 65,536 bytes, and has to hold one byte of each row. */
+/* Larger chunks take more memory, and smaller ones more calls into HDF5, which threads make in turn. The limit is
+ * 65,535: a stored deflate block has to hold one byte of each row. */
 enum { CHUNK_MAX_ROWS = 4096 };
 
 typedef struct chunk_packer chunk_packer;

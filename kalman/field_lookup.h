@@ -23,7 +23,7 @@ SIMD_INLINE field_sample look_up_field(const field_grid *grid, int box_index, vi
 {
     const field_box *box = &grid->boxes[box_index];
     const vfloat position[3] = {x, y, z};
-    const int32_t strides[3] = {1, box->n[0], box->n[0] * box->n[1]};
+    const int32_t strides[3] = {box->n[1] * box->n[2], box->n[2], 1};
     const float per_step = 1 / box->step;
     vfloat fraction[3];
     vint node = sector_start + box->first;
@@ -39,16 +39,13 @@ SIMD_INLINE field_sample look_up_field(const field_grid *grid, int box_index, vi
 
     /* Along z first, which leaves the four corners of a square in x and y. */
     vfloat square[4][3];
-    UNROLLED(row, 0, 2) {
-        const size_t offset = (size_t)(row * strides[1]) * sizeof(field_node);
-        vfloat below[4], above[4];
-        gather_quads(below, cells, offset);
-        gather_quads(above, cells, offset + (size_t)strides[2] * sizeof(field_node));
-        UNROLLED(side, 0, 2)
-            UNROLLED(i, 0, 3) {
-                const vfloat low = node_component(below, side, i), high = node_component(above, side, i);
-                square[2 * row + side][i] = low + fraction[2] * (high - low);
-            }
+    UNROLLED(corner, 0, 4) {
+        vfloat pair[4];
+        gather_quads(pair, cells, (size_t)(corner % 2 * strides[0] + corner / 2 * strides[1]) * sizeof(field_node));
+        UNROLLED(i, 0, 3) {
+            const vfloat low = node_component(pair, 0, i), high = node_component(pair, 1, i);
+            square[corner][i] = low + fraction[2] * (high - low);
+        }
     }
     field_sample sample;
     UNROLLED(i, 0, 3) {

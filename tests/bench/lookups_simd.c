@@ -51,7 +51,7 @@ SIMD_INLINE void by_gathers(const field_grid *grid, int box_index, vint sector_s
                             vfloat b[3])
 {
     const field_box *box = &grid->boxes[box_index];
-    const int strides[3] = {1, box->n[0], box->n[0] * box->n[1]};
+    const int strides[3] = {box->n[1] * box->n[2], box->n[2], 1};
     const float per_step = 1 / box->step;
     vint node = sector_start + box->first;
     vfloat fraction[3], corners[8][3];
@@ -61,7 +61,7 @@ SIMD_INLINE void by_gathers(const field_grid *grid, int box_index, vint sector_s
         node += to_int(place) * strides[axis];
     }
     UNROLLED(c, 0, 8) {
-        const field_node *corner = grid->nodes + c % 2 + c / 2 % 2 * strides[1] + c / 4 * strides[2];
+        const field_node *corner = grid->nodes + c % 2 * strides[0] + c / 2 % 2 * strides[1] + c / 4 * strides[2];
         const vfloat words[4] = {gather_word(corner, node, 0), gather_word(corner, node, 1)};
         UNROLLED(i, 0, 3)
             corners[c][i] = node_component(words, 0, i);
