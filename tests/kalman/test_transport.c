@@ -11,13 +11,15 @@ enum { SECTOR = 4, STEPS = 11 };
 static const float z_from = 240, z_to = 500;
 
 /* One track in each lane: stiff and slow, of both charges, on and off the sector's middle. */
-static const vfloat starts[N_STATE] = {
+static const float starts[N_STATE][LANES] = {
     {-55, 10, -20, 40},          {5, -30, 20, 45}, {-0.23F, 0.04F, -0.08F, 0.17F}, {0.02F, -0.12F, 0.08F, 0.19F},
     {-0.15F, -0.9F, 1.4F, 0.5F},
 };
 
-static stepper cross_torus(const field_grid *grid, const vfloat state[N_STATE], float density)
+static stepper cross_torus(const field_grid *grid, const void *start, float density)
 {
+    vfloat state[N_STATE];
+    memcpy(state, start, sizeof state);
     stepper tracks = {.grid = grid, .mass = splat((float)PROTON_MASS)};
     stepper_start(&tracks, state, z_from);
     const float h = (z_to - z_from) / STEPS;
