@@ -13,7 +13,7 @@
 enum { RECO_BATCH_EVENTS = 128 };
 
 /* All that the engines read: built once for a detector and a field, then shared by the threads. It takes some 20 ms
- * and 20 MB, and six times that with a full torus map. */
+ * and 5 MB; with a full torus map, 0.2 s and 25 MB. */
 typedef struct reco_context reco_context;
 
 /* `dc` and the field's maps must outlive the context; the rest is copied. NULL on failure. */
