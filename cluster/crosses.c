@@ -16,7 +16,7 @@ int find_crosses(const sector_clusters *sector, const superlayer_plane *planes, 
             const float x = (a->u + b->u) / 2, slope = (a->slope + b->slope) / 2;
             const float y = stereo_y(pair, a->u, b->u, slope), slope_var = (a->slope_var + b->slope_var) / 4;
             const float y_var = (a->u_var + b->u_var + slope_var * gap * gap) / (stereo * stereo);
-            const float outside = fabsf(y) - sector_half_width(x, z);
+            const float tan30 = 0.57735F, outside = fabsf(y) - tan30 * radius_of(x, z);
             if (outside > 0 && outside * outside > max_chi2 * y_var)
                 continue;
             const float kink = b->slope - a->slope - stereo * y / z;

@@ -37,8 +37,8 @@ static inline float stereo_y(const superlayer_plane pair[2], float u_first, floa
     return (u_second - u_first - slope * (pair[1].z - pair[0].z)) / (pair[0].dx_dy - pair[1].dx_dy);
 }
 
-/* Half the width in y of a sector, at a point of the tilted frame. */
-static inline float sector_half_width(float x, float z)
+/* The distance from the beam in the sector's middle plane. At a constant azimuth, y is proportional to it. */
+static inline float radius_of(float x, float z)
 {
-    return 0.57735F * ((float)COS_TILT * x + (float)SIN_TILT * z);
+    return (float)COS_TILT * x + (float)SIN_TILT * z;
 }

@@ -1,6 +1,8 @@
 /* The effective material that a track crosses, and the constants of its motion. Units: cm, ns, GeV, tesla, g. */
 #pragma once
 
+#include <math.h>
+
 #define SPEED_OF_LIGHT 29.9792458           /* cm/ns */
 #define SIGNAL_SPEED (0.7 * SPEED_OF_LIGHT) /* along a wire */
 #define CURVATURE_PER_TESLA 0.00299792458   /* 1/cm, at 1 GeV */
@@ -29,3 +31,9 @@
 /* The scattering angle in a plane is this, times sqrt(radiation lengths) / (beta p). It is Highland's 13.6 MeV with
  * the logarithm taken once, for the whole thickness from target to region 3. */
 #define SCATTERING_SCALE (0.0136 * 0.87)
+
+/* 1 / beta of a particle. */
+static inline double per_beta(double mass, double q_over_p)
+{
+    return sqrt(1 + mass * mass * q_over_p * q_over_p);
+}

@@ -78,6 +78,12 @@ typedef struct {
     uint8_t n_offered[N_SUPERLAYERS];        /* how many of those are set */
 } drift_fit;
 
+/* Whether a hit that superlayer k offered is more likely the track's than not. */
+static inline bool is_on_track(const drift_fit *fit, int k, int slot)
+{
+    return fit->reports[k].weights[slot] > 0.5F;
+}
+
 /* Choices for a time-based iteration. */
 enum {
     DRIFT_GUESS_TIME = 1 << 0, /* the start time is unknown: begin with an estimate from the hits */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "geometry/material.h"
+#include "geometry/vector.h"
 
 enum { MAX_ITERATIONS = 30, MAX_VERTEX_STEPS = 400 };
 static const double longest_step = 1;
@@ -33,8 +34,8 @@ static double path_per_z(const double state[N_STATE])
 /* The change in q/p over some g/cm2. */
 static double energy_loss(const reference_particle *particle, double qp, double grams)
 {
-    const double per_beta = hypot(1, particle->mass * qp);
-    return qp * fabs(qp) * STOPPING_POWER * grams * per_beta * per_beta * per_beta;
+    const double slowness = per_beta(particle->mass, qp);
+    return qp * fabs(qp) * STOPPING_POWER * grams * slowness * slowness * slowness;
 }
 
 static void rates_in(const reference_particle *particle, const double state[N_STATE], vec3 b, double density,
@@ -104,7 +105,7 @@ static void transform_covariance(double cov[N_STATE][N_STATE], double f[N_STATE]
 static void scatter(const reference_particle *particle, reference_track *track, double radiation_lengths, double dz)
 {
     const double tx = track->state[TX], ty = track->state[TY], qp = hypot(track->state[QP], particle->qp_floor);
-    const double angle = SCATTERING_SCALE * qp * hypot(1, particle->scattering_mass * qp);
+    const double angle = SCATTERING_SCALE * qp * per_beta(particle->scattering_mass, qp);
     const double scale = angle * angle * radiation_lengths * (1 + tx * tx + ty * ty);
     const double slopes[2][2] = {{1 + tx * tx, tx * ty}, {tx * ty, 1 + ty * ty}}, lever[QP] = {dz, dz, 1, 1};
     for (int i = 0; i < QP; i++)
@@ -151,8 +152,7 @@ static double doca_of(const double state[N_STATE], double z, const sense_wire *w
 {
     const double tx = state[TX], ty = state[TY];
     const vec3 normal = {1 - ty * wire->dz_dy, tx * wire->dz_dy - wire->dx_dy, ty * wire->dx_dy - tx};
-    return (normal.x * (state[X] - wire->x) + normal.y * state[Y] + normal.z * (z - wire->z)) /
-           sqrt(normal.x * normal.x + normal.y * normal.y + normal.z * normal.z);
+    return (normal.x * (state[X] - wire->x) + normal.y * state[Y] + normal.z * (z - wire->z)) / vec3_length(normal);
 }
 
 /* The Sherman-Morrison update by one wire. Returns its chi2. */

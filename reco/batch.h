@@ -2,6 +2,8 @@
  * the worst case; the pages that ordinary events never reach cost nothing. */
 #pragma once
 
+#include <math.h>
+
 #include "reco/context.h"
 
 enum {
@@ -80,7 +82,7 @@ void rescue_failed_fits(batch *all);
 void remove_overlaps(const batch *all, event_work *event);
 void share_start_time(const batch *all, event_work *event);
 void refit_with_start_time(batch *all);
-void choose_hit_based_tracks(event_work *event);
+void choose_hit_based_tracks(const batch *all, event_work *event);
 void fit_vertices(batch *all);
 void refit_with_reference(const batch *all, event_work *event);
 bool write_rows(const batch *all, const event_work *event, results *out);
@@ -99,12 +101,24 @@ static inline int next_lanes(const batch *all, int left)
     return left < all->context->kernels->lanes ? left : all->context->kernels->lanes;
 }
 
-static inline int shared_segments(const candidate *a, const candidate *b)
+/* Whether two candidates share too many segments for both to be tried at once, or both to be hit-based tracks. */
+static inline bool are_rivals(const batch *all, const candidate *a, const candidate *b)
 {
     int shared = 0;
     for (int k = 0; k < N_SUPERLAYERS; k++)
         shared += a->segments[k] >= 0 && a->segments[k] == b->segments[k];
-    return a->fit.sector == b->fit.sector ? shared : 0;
+    return a->fit.sector == b->fit.sector && shared >= all->cuts->rival_segments;
+}
+
+static inline bool is_fast_enough(const batch *all, const track_fit *fit)
+{
+    return fabsf(fit->estimate.states[0][QP]) * all->cuts->min_momentum < 1;
+}
+
+/* The chance that a track is a proton, by its charge alone. */
+static inline float proton_prior(const batch *all, const track_fit *fit)
+{
+    return fit->estimate.states[0][QP] > 0 ? all->cuts->proton_share : 0;
 }
 
 /* The log likelihood that a track loses for not pointing at the target. Its tail is long, to admit decays. */

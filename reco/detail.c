@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "geometry/vector.h"
 #include "reco/time_based.h"
 #include "reco/track_hits.h"
 
@@ -104,7 +105,7 @@ static bool write_clusters(detail_writer *to)
 static cross_row *add_cross(detail_writer *to, int sector, int region, vec3 at, double tx, double ty)
 {
     cross_row *row = results_append(to->out, TABLE_CROSSES, 1);
-    const double uz = 1 / sqrt(1 + tx * tx + ty * ty);
+    const vec3 u = vec3_unit((vec3){tx, ty, 1});
     if (row)
         *row = (cross_row){
             .run = to->run,
@@ -115,9 +116,9 @@ static cross_row *add_cross(detail_writer *to, int sector, int region, vec3 at, 
             .x = (float)at.x,
             .y = (float)at.y,
             .z = (float)at.z,
-            .ux = (float)(tx * uz),
-            .uy = (float)(ty * uz),
-            .uz = (float)uz,
+            .ux = (float)u.x,
+            .uy = (float)u.y,
+            .uz = (float)u.z,
         };
     return row;
 }
@@ -166,7 +167,7 @@ static bool write_candidates(const detail_writer *to)
 static void mark_track_hits(const detail_writer *to, const timed_track *track, int k, double first_path)
 {
     for (int slot = 0; slot < track->drift.n_offered[k]; slot++) {
-        if (track->drift.reports[k].weights[slot] <= 0.5F)
+        if (!is_on_track(&track->drift, k, slot))
             continue;
         const track_hit hit = measure_track_hit(to->context, track, k, slot);
         hit_row *row = &to->hits[hit.source];
@@ -235,9 +236,8 @@ static bool write_trajectory(const detail_writer *to, const timed_track *track, 
         const float *state = track->drift.fit.estimate.states[k];
         const float shift = superlayer_dz(&to->context->wires.superlayers[sector][k], state[X], state[Y]);
         const track_point point = track_at(to->context, track, k, to->context->dc->layer_z[layer] + shift);
-        const double uz = 1 / sqrt(1 + point.tx * point.tx + point.ty * point.ty);
         const vec3 at = tilted_to_lab(point.position, sector),
-                   u = tilted_to_lab((vec3){point.tx * uz, point.ty * uz, uz}, sector);
+                   u = tilted_to_lab(vec3_unit((vec3){point.tx, point.ty, 1}), sector);
         const vec3 b = field_grid_at(&to->context->grid, sector, point.position);
         rows[layer] = (trajectory_row){
             to->run,
@@ -252,7 +252,7 @@ static bool write_trajectory(const detail_writer *to, const timed_track *track, 
             (float)u.y,
             (float)u.z,
             (float)(first_path + point.path),
-            (float)sqrt(b.x * b.x + b.y * b.y + b.z * b.z),
+            (float)vec3_length(b),
         };
     }
     return rows;

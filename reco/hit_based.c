@@ -28,8 +28,7 @@ static bool has_converged(const track_fit *fit, float tolerance)
 
 static bool is_acceptable(const batch *all, const track_fit *fit, float slack)
 {
-    return fit->outcome.chi2 < slack * all->cuts->hb_chi2 &&
-           fabsf(fit->estimate.states[0][QP]) * all->cuts->min_momentum < 1;
+    return fit->outcome.chi2 < slack * all->cuts->hb_chi2 && is_fast_enough(all, fit);
 }
 
 /* One iteration on each candidate of a list. */
@@ -86,9 +85,8 @@ void fit_hit_based(batch *all)
         rank_candidates(all, event);
 }
 
-/* The hit-based tracks are those that the tracks grew from, then the best of the rest that have segments of their own.
- */
-void choose_hit_based_tracks(event_work *event)
+/* The hit-based tracks are those that the tracks grew from, then the best of the rest that are no rivals. */
+void choose_hit_based_tracks(const batch *all, event_work *event)
 {
     candidate *chosen[MAX_EVENT_CANDIDATES];
     int count = 0;
@@ -100,7 +98,7 @@ void choose_hit_based_tracks(event_work *event)
         candidate *next = event->ranked[i];
         bool distinct = !next->hb_id && next->fate != FATE_OUTRANKED;
         for (int j = 0; j < count && distinct; j++)
-            distinct = shared_segments(next, chosen[j]) < 2;
+            distinct = !are_rivals(all, next, chosen[j]);
         if (distinct) {
             chosen[count++] = next;
             next->hb_id = (int16_t)count;

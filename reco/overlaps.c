@@ -6,8 +6,7 @@ static int hits_in_common(const drift_fit *a, const drift_fit *b, int k, unsigne
     int common = 0;
     for (int i = 0; i < a->n_offered[k]; i++)
         for (int j = 0; j < b->n_offered[k]; j++)
-            if (a->hits[k][i] == b->hits[k][j] && a->reports[k].weights[i] > 0.5F && b->reports[k].weights[j] > 0.5F &&
-                !(*taken >> i & 1)) {
+            if (a->hits[k][i] == b->hits[k][j] && is_on_track(a, k, i) && is_on_track(b, k, j) && !(*taken >> i & 1)) {
                 *taken |= 1U << i;
                 common++;
             }

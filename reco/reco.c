@@ -111,7 +111,7 @@ bool reco_process(reco_worker *worker, const reco_context *context, const dc_eve
 
     engine_begin(timing, ENGINE_VERTEX);
     for (event_work *event = all.events; event < end; event++)
-        choose_hit_based_tracks(event);
+        choose_hit_based_tracks(&all, event);
     fit_vertices(&all);
     for (event_work *event = all.events; event < end && context->settings.fitter == FITTER_REFERENCE; event++)
         refit_with_reference(&all, event);

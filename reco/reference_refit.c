@@ -12,7 +12,7 @@ static int list_hits(const reco_context *context, const timed_track *track, wire
     int count = 0;
     for (int k = 0; k < N_SUPERLAYERS; k++)
         for (int slot = 0; slot < track->drift.n_offered[k]; slot++) {
-            if (track->drift.reports[k].weights[slot] <= 0.5F)
+            if (!is_on_track(&track->drift, k, slot))
                 continue;
             const track_hit hit = measure_track_hit(context, track, k, slot);
             const dc_hit *raw = &track->origin->event->input->hits[hit.source];

@@ -59,12 +59,6 @@ static float slope_of(float sine)
     return sine / sqrtf(1 - sine * sine);
 }
 
-/* The distance from the beam in the sector's middle plane. At a constant azimuth, y is proportional to it. */
-static float radius_of(float x, float z)
-{
-    return (float)COS_TILT * x + (float)SIN_TILT * z;
-}
-
 cross lone_point(const superlayer_plane planes[N_SUPERLAYERS], const sector_clusters *sector, int k, int index)
 {
     const segment *line = &sector->segments[k][index];

@@ -61,6 +61,8 @@ static const cut_description cuts[] = {
     {"time_based.max_rounds", offsetof(reco_cuts, max_rounds), true, 4, 1, 16, "",
      "Candidates that share segments are fitted in turn, best first, until one convinces or this many have been "
      "tried."},
+    {"time_based.rival_segments", offsetof(reco_cuts, rival_segments), true, 2, 1, 6, "",
+     "Candidates that share this many segments are tried in turn, not at once. Two real tracks often share one."},
     {"time_based.own_segments", offsetof(reco_cuts, own_segments), true, 3, 1, 6, "",
      "The segments that a candidate must have beyond those of convincing tracks. With fewer it is a variant of them."},
     {"time_based.max_iterations", offsetof(reco_cuts, tb_iterations), true, 4, 1, 30, "",

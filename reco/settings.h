@@ -25,7 +25,7 @@ typedef struct {
     float pointing_across, pointing_along;
     int hb_iterations;
     float hb_tolerance, hb_chi2, min_momentum;
-    int max_rounds, own_segments, tb_iterations, superlayer_hits, min_superlayers;
+    int max_rounds, rival_segments, own_segments, tb_iterations, superlayer_hits, min_superlayers;
     float tb_tolerance, min_score, convincing_score, convincing_chi2;
     float max_shared;
     float superlayer_time_error, out_of_time, proton_share;

@@ -17,11 +17,6 @@ typedef struct {
     float own_cost; /* with a start time of its own */
 } track_claims;
 
-static float per_beta(double mass, float qp)
-{
-    return sqrtf(1 + (float)(mass * mass) * qp * qp);
-}
-
 static time_claim claim_for_mass(const batch *all, const drift_fit *drift, double mass)
 {
     const track_estimate *estimate = &drift->fit.estimate;
@@ -30,7 +25,8 @@ static time_claim claim_for_mass(const batch *all, const drift_fit *drift, doubl
     for (int k = 0; k < N_SUPERLAYERS; k++) {
         const site_report *report = &drift->reports[k];
         const float qp = estimate->states[k / 2][QP]; /* halfway there */
-        const float delay = report->path * (per_beta(mass, qp) - per_beta(estimate->mass, qp)) / (float)SPEED_OF_LIGHT;
+        const float delay =
+            (float)(report->path * (per_beta(mass, qp) - per_beta(estimate->mass, qp)) / SPEED_OF_LIGHT);
         const float trust = 1 / (1 + report->time_curvature * floor);
         const float curvature = trust * report->time_curvature, gradient = trust * report->time_slope;
         weight += curvature;
@@ -43,7 +39,7 @@ static time_claim claim_for_mass(const batch *all, const drift_fit *drift, doubl
 static track_claims claims_of(const batch *all, const timed_track *track)
 {
     const drift_fit *drift = &track->drift;
-    const float share = drift->fit.estimate.states[0][QP] > 0 ? all->cuts->proton_share : 0;
+    const float share = proton_prior(all, &drift->fit);
     track_claims of = {{claim_for_mass(all, drift, PION_MASS), claim_for_mass(all, drift, PROTON_MASS)}, 0};
     const float never = 1e-30F;
     of.claims[PION].cost -= logf(1 - share + never);

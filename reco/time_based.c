@@ -8,7 +8,7 @@
 void start_timed_track(const batch *all, timed_track *track, candidate *origin)
 {
     track->drift.fit = origin->fit;
-    track->drift.fit.estimate.proton_share = origin->fit.estimate.states[0][QP] > 0 ? all->cuts->proton_share : 0;
+    track->drift.fit.estimate.proton_share = proton_prior(all, &origin->fit);
     track->drift.map = &origin->event->map;
     track->drift.prior_time = track->drift.prior_weight = 0;
     track->origin = origin;
@@ -93,7 +93,7 @@ static void iterate_to_convergence(batch *all, timed_track **tracks, int count, 
 bool is_good_track(const batch *all, const timed_track *track)
 {
     return track->n_superlayers >= all->cuts->min_superlayers && track->score >= all->cuts->min_score &&
-           fabsf(track->drift.fit.estimate.states[0][QP]) * all->cuts->min_momentum < 1;
+           is_fast_enough(all, &track->drift.fit);
 }
 
 static bool is_convincing(const batch *all, const timed_track *track)
@@ -144,7 +144,7 @@ static void start_round(batch *all, event_work *event)
         }
         bool waits = false;
         for (const timed_track *rival = first; rival < all->free.timed && !waits; rival++)
-            waits = shared_segments(next, rival->origin) >= 2;
+            waits = are_rivals(all, next, rival->origin);
         if (waits)
             continue;
         if (event->n_fits == MAX_EVENT_FITS) {

@@ -22,16 +22,12 @@ track_point track_at(const reco_context *context, const timed_track *track, int 
     };
 }
 
-static double per_beta(const track_estimate *estimate, int k)
-{
-    return hypot(1, (double)estimate->mass * estimate->states[k][QP]);
-}
-
 static double flight_to(const drift_fit *drift, int k)
 {
     double time = 0;
     for (int i = 0; i <= k; i++)
-        time += (drift->reports[i].path - (i ? drift->reports[i - 1].path : 0)) * per_beta(&drift->fit.estimate, i);
+        time += (drift->reports[i].path - (i ? drift->reports[i - 1].path : 0)) *
+                per_beta(drift->fit.estimate.mass, drift->fit.estimate.states[i][QP]);
     return time / SPEED_OF_LIGHT;
 }
 
@@ -50,7 +46,7 @@ track_hit measure_track_hit(const reco_context *context, const timed_track *trac
     const double across = hit.point.tx - wire->dx_dy * hit.point.ty, stretch = hypot(1, wire->dx_dy);
     hit.doca = (at.x - wire->x - wire->dx_dy * at.y) / hypot(stretch, across);
 
-    hit.beta = 1 / per_beta(estimate, k);
+    hit.beta = 1 / per_beta(estimate->mass, estimate->states[k][QP]);
     const double within = hit.point.path - (drift->reports[k].path - drift->reports[0].path);
     hit.flight = flight_to(drift, k) + within / (hit.beta * SPEED_OF_LIGHT);
     hit.propagation = fabs(at.y - (wire->read_at_high_y ? wire->y_high : wire->y_low)) / SIGNAL_SPEED;

@@ -137,8 +137,7 @@ void allow_for_other_mass(vertex_fit *vertex)
     const track_estimate *estimate = &vertex->fit->estimate;
     const double to_torus = 380, grams = TARGET_GRAMS + MIRROR_GRAMS + to_torus * AIR_DENSITY;
     const double qp = vertex->approach.state[QP];
-    const double pion = sqrt(1 + PION_MASS * PION_MASS * qp * qp),
-                 proton = sqrt(1 + PROTON_MASS * PROTON_MASS * qp * qp);
+    const double pion = per_beta(PION_MASS, qp), proton = per_beta(PROTON_MASS, qp);
     const double gap = qp * qp * STOPPING_POWER * grams * (proton * proton * proton - pion * pion * pion);
     const double doubt = is_proton(estimate) ? 1 - estimate->proton_share : estimate->proton_share;
     vertex->approach.cov[packed(QP, QP)] += (float)(2 * doubt * doubt * gap * gap);
@@ -151,8 +150,8 @@ static void start_vertex(const batch *all, event_work *event, vertex_fit *vertex
     const vec3 raster = input->has_raster ? (vec3){input->raster_x, input->raster_y, 0} : (vec3){0, 0, 0};
     const vec3 beam = lab_to_sector((vec3){dc->beam_x + raster.x, dc->beam_y + raster.y, 0}, fit->sector);
     vertex->fit = fit;
-    const double furthest =
-        100; /* a wilder position would overflow; its tracks are flagged as off the beam all the same */
+    /* A wilder position would overflow; its tracks are flagged as off the beam all the same. */
+    const double furthest = 100;
     vertex->beam_x = (float)fmin(fmax(beam.x, -furthest), furthest);
     vertex->beam_y = (float)fmin(fmax(beam.y, -furthest), furthest);
     event->work[ENGINE_VERTEX]++;
