@@ -23,13 +23,13 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(FILES REQUIRED IMPORTED_TARGET hdf5 zlib libdeflate liblz4 sqlite3)
+pkg_check_modules(FILES REQUIRED IMPORTED_TARGET hdf5 zlib libdeflate liblz4 sqlite3 yaml-0.1)
 pkg_check_modules(GSL REQUIRED IMPORTED_TARGET gsl)
 
-# A folder is a static library of its sources, and may use the libraries named after it.
+# A folder is a static library of its sources and its subfolders, and may use the libraries named after it.
 function(folder_library name)
-    file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c ${name}/*.h)
-    list(FILTER sources EXCLUDE REGEX "_simd\\.c$")
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.c ${name}/*.h)
+    list(FILTER sources EXCLUDE REGEX "(_simd|/main)\\.c$")
     add_library(${name} STATIC ${sources})
     target_link_libraries(${name} PUBLIC ${ARGN})
     # What a folder needs beyond its sources: generated files, or kernels for each instruction set.
@@ -42,11 +42,11 @@ folder_library(bfield geometry)
 folder_library(cluster geometry)
 folder_library(kalman bfield)
 folder_library(reco cluster kalman)
+folder_library(simulation bfield PkgConfig::GSL)
+folder_library(calibration reco PkgConfig::GSL)
+folder_library(validation reco simulation PkgConfig::GSL)
+folder_library(cmd validation calibration)
 
-file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS cmd/*.c)
-list(FILTER command_sources EXCLUDE REGEX "/main\\.c$")
-add_library(cmd OBJECT ${command_sources})
-target_link_libraries(cmd PUBLIC reco PkgConfig::GSL)
 add_executable(dcreco cmd/main.c)
 target_link_libraries(dcreco PRIVATE cmd)
 

@@ -13,7 +13,7 @@ typedef struct {
     float x_var, y_var;
 } cross;
 
-/* reco/settings.c gives the unit and the reason of each. */
+/* reco/engines/settings.c gives the unit and the reason of each. */
 typedef struct {
     float max_chi2;
     float slope_spread[N_REGIONS];

@@ -7,7 +7,7 @@
 
 enum { MAX_SEGMENTS = 32 }; /* in one superlayer of one sector */
 
-/* reco/settings.c gives the unit and the reason of each. */
+/* reco/engines/settings.c gives the unit and the reason of each. */
 typedef struct {
     int run_length;
     int min_layers, own_hits;

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "data/csv_hits.h"
 #include "data/file_kind.h"
-#include "data/hipo_decoder.h"
+#include "data/hipo/decoder.h"
+#include "data/text/csv_hits.h"
 
 enum { CSV_PARCEL_EVENTS = 128, CSV_PARCEL_HITS = 1 << 20 };
 

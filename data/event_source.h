@@ -4,7 +4,7 @@
 #pragma once
 
 #include "data/event_batch.h"
-#include "data/hipo_reader.h"
+#include "data/hipo/reader.h"
 
 enum { ALL_EVENTS = -1 };
 

@@ -6,7 +6,7 @@
 
 enum { N_LEGS = N_SUPERLAYERS - 1 };
 
-/* reco/settings.c gives the unit and the reason of each. */
+/* reco/engines/settings.c gives the unit and the reason of each. */
 typedef struct {
     float max_step;
     float early_hits, late_hits;

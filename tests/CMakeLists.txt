@@ -4,13 +4,18 @@ if(NOT CMOCKA_FOUND)
     return()
 endif()
 
-# Each tests/FOLDER/test_NAME.c is one CMocka program, linked with all of tests/support.
-file(GLOB support CONFIGURE_DEPENDS support/*.c)
-file(GLOB unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(support STATIC ${support_sources})
+target_link_libraries(support PUBLIC reco simulation PkgConfig::CMOCKA)
+
+# Each tests/FOLDER/.../test_NAME.c is one CMocka program, linked with the library FOLDER and with tests/support.
+file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.c)
 foreach(source ${unit_tests})
-    string(REGEX REPLACE "(.*)/test_(.*)\\.c" "\\1_\\2" name ${source})
-    add_executable(test_${name} ${source} ${support})
-    target_link_libraries(test_${name} PRIVATE cmd PkgConfig::CMOCKA)
+    string(REGEX MATCH "^[^/]+" folder ${source})
+    string(REGEX REPLACE "/test_(.*)\\.c" "/\\1" name ${source})
+    string(REPLACE "/" "_" name ${name})
+    add_executable(test_${name} ${source})
+    target_link_libraries(test_${name} PRIVATE support ${folder})
     add_test(NAME ${name} COMMAND test_${name})
 endforeach()
 

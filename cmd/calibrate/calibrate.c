@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+#include "calibration/timing/tables.h"
 #include "cmd/calibrate/passes.h"
-#include "cmd/calibrate/tables.h"
-#include "cmd/interrupt.h"
+#include "cmd/shared/interrupt.h"
 
 typedef struct {
     const char *output;

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cmd/calibrate/solver.h"
-#include "cmd/interrupt.h"
+#include "calibration/timing/solver.h"
+#include "cmd/shared/interrupt.h"
 
 /* A hit that is 30 ns off misses its track by four times the resolution, and the fit would drop it. So the first passes
  * fit with the resolution widened by these factors. */

@@ -2,9 +2,9 @@
  * inputs afresh, so memory does not grow with them. */
 #pragma once
 
-#include "cmd/calibrate/residuals.h"
-#include "cmd/reco_job.h"
-#include "cmd/run_report.h"
+#include "calibration/timing/residuals.h"
+#include "cmd/shared/reco_job.h"
+#include "cmd/shared/run_report.h"
 
 typedef struct {
     int64_t max_passes;

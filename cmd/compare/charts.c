@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-#include "cmd/compare/plot.h"
 #include "cmd/compare/report.h"
-#include "cmd/svg.h"
+#include "validation/plot/plot.h"
+#include "validation/plot/svg.h"
 
 /* A width from fewer tracks would set the scale of a plot and say nothing. */
 enum { FEWEST_FOR_A_WIDTH = 5 };

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "cmd/compare/comparison.h"
+#include "validation/compare/comparison.h"
 
 typedef enum { CURVE_EFFICIENCY, CURVE_RESOLUTION, CURVE_BIAS, CURVE_PULL_WIDTH } curve_kind;
 

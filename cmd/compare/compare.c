@@ -4,15 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cmd/compare/exact.h"
 #include "cmd/compare/figures.h"
 #include "cmd/compare/report.h"
-#include "cmd/compare/sources.h"
-#include "cmd/options.h"
-#include "data/h5_reader.h"
-#include "data/json.h"
+#include "cmd/shared/options.h"
+#include "data/hdf5/reader.h"
 #include "data/output_file.h"
+#include "data/text/json.h"
 #include "geometry/frames.h"
+#include "validation/compare/exact.h"
+#include "validation/compare/sources.h"
 
 typedef struct {
     bool is_given;

@@ -1,7 +1,7 @@
 /* A comparison's headline figures by name: the top-level numbers of --json, on which --min and --max set limits. */
 #pragma once
 
-#include "cmd/compare/comparison.h"
+#include "validation/compare/comparison.h"
 
 enum { MAX_FIGURES = 32 };
 

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "cmd/compare/comparison.h"
+#include "validation/compare/comparison.h"
 
 /* `with_bins` adds the figures against p, theta, sector and charge, and the worst events. */
 void report_table(FILE *stream, const comparison *result, bool with_bins);

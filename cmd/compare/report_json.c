@@ -1,6 +1,6 @@
 #include "cmd/compare/figures.h"
 #include "cmd/compare/report.h"
-#include "data/json.h"
+#include "data/text/json.h"
 
 static void put_side(json_writer *json, const char *key, const track_set *set)
 {

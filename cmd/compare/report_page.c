@@ -2,7 +2,7 @@
 #include "cmd/compare/charts.h"
 #include "cmd/compare/figures.h"
 #include "cmd/compare/report.h"
-#include "cmd/svg.h"
+#include "validation/plot/svg.h"
 
 static const char style[] =
     ":root{color-scheme:light dark;--page:#f5f6f8;--card:#fff;--ink:#1c2430;--soft:#5b6676;--line:#dfe3ea;"

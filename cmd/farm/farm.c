@@ -5,8 +5,8 @@
 
 #include "cmd/farm/progress.h"
 #include "cmd/farm/slurm.h"
-#include "cmd/interrupt.h"
-#include "cmd/reco_job.h"
+#include "cmd/shared/interrupt.h"
+#include "cmd/shared/reco_job.h"
 
 enum { NO_TASK = -1 };
 

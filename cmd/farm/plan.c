@@ -7,9 +7,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cmd/options.h"
+#include "cmd/shared/options.h"
 #include "data/output_file.h"
-#include "data/text.h"
+#include "data/text/text.h"
 
 #define PLAN_NAME "plan.txt"
 #define FIRST_LINE "dcreco farm plan 1"

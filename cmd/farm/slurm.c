@@ -6,8 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cmd/options.h"
-#include "cmd/run_report.h"
+#include "cmd/shared/options.h"
+#include "cmd/shared/run_report.h"
 #include "data/output_file.h"
 
 #define SCRIPT_NAME "job.sh"

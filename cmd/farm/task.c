@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #include "cmd/commands.h"
-#include "cmd/parts.h"
+#include "reco/pipeline/parts.h"
 
 static part_state output_state(const farm_plan *plan, int task)
 {

@@ -5,8 +5,8 @@
 
 #include "bfield/coils.h"
 #include "cmd/field/actions.h"
-#include "cmd/interrupt.h"
-#include "cmd/options.h"
+#include "cmd/shared/interrupt.h"
+#include "cmd/shared/options.h"
 #include "data/event.h"
 #include "data/output_file.h"
 #include "geometry/vector.h"

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "cmd/field/actions.h"
-#include "cmd/options.h"
+#include "cmd/shared/options.h"
 
 static const command_spec command = {
     "field",

@@ -1,7 +1,7 @@
 /* dcreco field header: what a map holds. */
 #include "cmd/field/actions.h"
-#include "cmd/map_summary.h"
-#include "cmd/options.h"
+#include "cmd/shared/map_summary.h"
+#include "cmd/shared/options.h"
 
 static const command_spec command = {
     "field header",

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 
 #include "bfield/swim.h"
-#include "cmd/conditions.h"
 #include "cmd/field/actions.h"
-#include "data/csv.h"
+#include "cmd/shared/conditions.h"
+#include "data/text/csv.h"
 #include "geometry/vector.h"
 
 static const command_spec AT_COMMAND = {

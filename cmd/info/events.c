@@ -7,10 +7,10 @@
 #include <sys/stat.h>
 
 #include "cmd/info/info.h"
-#include "data/csv_hits.h"
-#include "data/hipo_decoder.h"
-#include "data/hipo_reader.h"
-#include "data/lund.h"
+#include "data/hipo/decoder.h"
+#include "data/hipo/reader.h"
+#include "data/text/csv_hits.h"
+#include "data/text/lund.h"
 
 enum { MAX_LISTED = 20 }; /* runs, or losses */
 

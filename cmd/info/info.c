@@ -5,14 +5,14 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "cmd/map_summary.h"
-#include "cmd/options.h"
-#include "cmd/parts.h"
-#include "data/ccdb.h"
-#include "data/constants_folder.h"
+#include "cmd/shared/map_summary.h"
+#include "cmd/shared/options.h"
+#include "data/ccdb/folder.h"
+#include "data/ccdb/snapshot.h"
 #include "data/file_kind.h"
-#include "data/h5_reader.h"
-#include "geometry/constants.h"
+#include "data/hdf5/reader.h"
+#include "geometry/constants/constants.h"
+#include "reco/pipeline/parts.h"
 
 static const command_spec command = {
     .name = "info",

@@ -1,11 +1,11 @@
 /* dcreco merge: joins the outputs of several runs into the one that a single run would have written. */
 #include <inttypes.h>
 
-#include "cmd/h5_output.h"
-#include "cmd/interrupt.h"
 #include "cmd/merge/plan.h"
-#include "cmd/run_report.h"
+#include "cmd/shared/interrupt.h"
+#include "cmd/shared/run_report.h"
 #include "data/output_file.h"
+#include "reco/pipeline/h5_output.h"
 
 typedef struct {
     const char *output;

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cmd/parts.h"
-#include "data/h5_reader.h"
+#include "data/hdf5/reader.h"
+#include "reco/pipeline/parts.h"
 
 static const int64_t NO_END = INT64_MAX;
 

@@ -5,11 +5,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cmd/h5_output.h"
-#include "cmd/interrupt.h"
-#include "cmd/profile/profiler.h"
-#include "cmd/reco_job.h"
-#include "cmd/run_report.h"
+#include "cmd/shared/interrupt.h"
+#include "cmd/shared/reco_job.h"
+#include "cmd/shared/run_report.h"
+#include "reco/pipeline/h5_output.h"
+#include "reco/pipeline/profiler.h"
 
 typedef struct {
     const char *baseline, *trace;

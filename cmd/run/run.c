@@ -4,13 +4,13 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "cmd/h5_output.h"
-#include "cmd/interrupt.h"
-#include "cmd/profile/profiler.h"
-#include "cmd/reco_job.h"
-#include "cmd/run/hipo_output.h"
-#include "cmd/run_report.h"
-#include "reco/settings_file.h"
+#include "cmd/shared/interrupt.h"
+#include "cmd/shared/reco_job.h"
+#include "cmd/shared/run_report.h"
+#include "reco/engines/settings_file.h"
+#include "reco/pipeline/h5_output.h"
+#include "reco/pipeline/hipo_output.h"
+#include "reco/pipeline/profiler.h"
 
 typedef struct {
     const char *output;

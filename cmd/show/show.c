@@ -1,9 +1,9 @@
 /* dcreco show: finds one event, reconstructs it, and draws it. */
 #include <inttypes.h>
 
-#include "cmd/interrupt.h"
-#include "cmd/reco_job.h"
-#include "cmd/show/views.h"
+#include "cmd/shared/interrupt.h"
+#include "cmd/shared/reco_job.h"
+#include "validation/display/views.h"
 
 static const command_spec command = {
     "show",

@@ -1,8 +1,8 @@
 /* The command line of `dcreco simulate`. */
 #pragma once
 
-#include "cmd/conditions.h"
-#include "cmd/simulate/output.h"
+#include "cmd/shared/conditions.h"
+#include "simulation/output.h"
 
 extern const command_spec SIMULATE_COMMAND;
 

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cmd/interrupt.h"
+#include "cmd/shared/interrupt.h"
 #include "cmd/simulate/request.h"
-#include "data/lund.h"
+#include "data/text/lund.h"
 #include "geometry/vector.h"
 
 /* Beyond these, a LUND file is in other units than GeV and cm. */

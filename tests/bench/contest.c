@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "kalman/fit.h"
-#include "reco/timing.h"
+#include "reco/engines/timing.h"
 
 enum { ROUNDS = 15, ALIGNMENT = 64 };
 static const double SAMPLE_SECONDS = 1e-3; /* long against reading the clock, and short against a time slice */

@@ -5,7 +5,7 @@
 
 #include "geometry/material.h"
 #include "geometry/vector.h"
-#include "reco/settings.h"
+#include "reco/engines/settings.h"
 #include "tests/bench/benchmarks.h"
 #include "tests/bench/flights.h"
 

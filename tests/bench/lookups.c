@@ -4,7 +4,7 @@
 #include "bfield/map.h"
 #include "data/event.h"
 #include "geometry/vector.h"
-#include "reco/settings.h"
+#include "reco/engines/settings.h"
 #include "tests/bench/benchmarks.h"
 #include "tests/bench/flights.h"
 

@@ -4,7 +4,7 @@
 #include <gsl/gsl_statistics_double.h>
 
 #include "bfield/swim.h"
-#include "data/hipo_reader.h"
+#include "data/hipo/reader.h"
 #include "geometry/material.h"
 #include "geometry/vector.h"
 #include "tests/support/built_in_field.h"

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "cluster/crosses.h"
-#include "reco/settings.h"
+#include "reco/engines/settings.h"
 #include "tests/support/files.h"
 
 enum { SECTOR = 1, OUTER = 4 }; /* superlayer 5 admits any slope */

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "cmd/cpus.h"
+#include "cmd/shared/cpus.h"
 #include "tests/support/files.h"
 
 static void make_folder(const char *name)

@@ -1,5 +1,5 @@
-#include "data/csv.h"
-#include "data/csv_hits.h"
+#include "data/text/csv.h"
+#include "data/text/csv_hits.h"
 #include "tests/fuzz/check_batch.h"
 
 static void read_as_hits(const char *path)

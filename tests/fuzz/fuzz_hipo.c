@@ -1,5 +1,5 @@
-#include "data/hipo_decoder.h"
-#include "data/hipo_reader.h"
+#include "data/hipo/decoder.h"
+#include "data/hipo/reader.h"
 #include "tests/fuzz/check_batch.h"
 
 static void read_last_cells(const hipo_dictionary *dictionary, hipo_event event)

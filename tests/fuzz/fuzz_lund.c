@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "data/lund.h"
+#include "data/text/lund.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

@@ -1,5 +1,5 @@
 /* The first byte picks the cut that @ stands for. */
-#include "reco/settings_file.h"
+#include "reco/engines/settings_file.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

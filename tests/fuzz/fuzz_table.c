@@ -1,5 +1,5 @@
 /* The first byte picks the table, and @ stands for its column names. A table that parses goes on into a detector. */
-#include "geometry/constants.h"
+#include "geometry/constants/constants.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

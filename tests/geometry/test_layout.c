@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "data/text.h"
-#include "geometry/constants.h"
+#include "data/text/text.h"
+#include "geometry/constants/constants.h"
 
 #define MICRON 1e-4
 

@@ -1,8 +1,8 @@
 /* Simulated events taken through the engines in memory, for tests that compare tracks with the truth. */
 #pragma once
 
-#include "cmd/simulate/simulator.h"
-#include "reco/reco.h"
+#include "reco/engines/reco.h"
+#include "simulation/simulator.h"
 
 enum { SAMPLE_PARTICLES = 6 }; /* the most in an event */
 

@@ -1,0 +1,30 @@
+/* Sums over the residuals of the hits on tracks: the normal equations of the corrections, and what the user is shown.
+ *
+ * A hit pulls its own track, so the fit hides a part of every timing error. To undo that, the position of each track in
+ * each superlayer is a free parameter here, and is eliminated at once. What remains compares hits on opposite sides of
+ * their wires, or at different distances, and so hardly depends on alignment, field or scattering. */
+#pragma once
+
+#include "calibration/timing/correction.h"
+#include "data/results.h"
+
+/* The step of the terms that best removes the residuals solves `matrix` step = `vector`. */
+typedef struct {
+    double matrix[N_TERMS][N_TERMS], vector[N_TERMS];
+} normal_equations;
+
+typedef struct {
+    normal_equations sectors[N_SECTORS];
+    double chi2, ndf;
+    double hits, sum, sum_of_squares; /* of the residuals as the track fit leaves them, in cm */
+} superlayer_sums;
+
+/* A zeroed struct is empty. */
+typedef struct {
+    superlayer_sums superlayers[N_SUPERLAYERS];
+    double tracks, timed_events, start_time_sum;
+} residual_sums;
+
+/* Adds the events of `rows`, which were reconstructed with detail and with these constants. */
+void residuals_add_events(residual_sums *sums, const results *rows, const timing_constants *timing);
+void residuals_add_sums(residual_sums *sums, const residual_sums *part);

@@ -1,0 +1,17 @@
+/* Writes a HIPO file: the header and dictionary, sealed records in the order given, and the trailer. */
+#pragma once
+
+#include "data/hipo/builder.h"
+#include "data/output_file.h"
+
+typedef struct hipo_writer hipo_writer;
+
+/* Writes the header and the dictionary. `output` stays the caller's, to commit after hipo_writer_finish(). */
+hipo_writer *hipo_writer_create(output_file *output, const hipo_dictionary *dictionary, dc_error *error);
+void hipo_writer_destroy(hipo_writer *writer); /* NULL is allowed */
+
+/* Appends a sealed builder's records, unless it has no events. */
+bool hipo_writer_append(hipo_writer *writer, const hipo_builder *sealed, dc_error *error);
+
+/* Writes the trailer, and its position into the header. */
+bool hipo_writer_finish(hipo_writer *writer, dc_error *error);

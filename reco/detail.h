@@ -1,7 +1,0 @@
-/* An event's rows in the tables that --detail adds. */
-#pragma once
-
-#include "reco/batch.h"
-
-/* False where memory runs out. */
-bool write_detail(const batch *all, const event_work *event, results *out);

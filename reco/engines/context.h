@@ -1,0 +1,23 @@
+/* The inside of a reco_context, for the engines. */
+#pragma once
+
+#include "kalman/fit.h"
+#include "reco/engines/reco.h"
+#include "reco/engines/seed.h"
+
+struct reco_context {
+    reco_settings settings;
+    const detector *dc;
+    magnetic_field field;
+    field_grid grid;
+    wire_tables wires;
+    segment_finder finder;
+    bend_table bends;
+    fit_model model;
+    const fit_kernels *kernels;
+};
+
+static inline bool measures_momentum(const reco_context *context)
+{
+    return context->model.qp_unit > 0;
+}

@@ -1,0 +1,140 @@
+#include "reco/engines/settings.h"
+
+static const cut_description cuts[] = {
+    {"cluster.run_length", offsetof(reco_cuts, segments.run_length), true, 5, 2, 112, "wires",
+     "Hits in a run this long along a layer are pruned. The steepest track lights three neighbours."},
+    {"cluster.min_layers", offsetof(reco_cuts, segments.min_layers), true, 4, 3, 6, "layers",
+     "The fewest layers of a segment. At 98 % efficiency, one real segment in 6000 has fewer than four."},
+    {"cluster.own_hits", offsetof(reco_cuts, segments.own_hits), true, 3, 2, 6, "hits",
+     "The hits that a line must have beyond those of fuller lines, to be a cluster of its own; one fewer for a line of "
+     "five layers."},
+    {"cluster.time_margin", offsetof(reco_cuts, segments.time_margin), false, 100, 0, 1e6, "ns",
+     "A segment's hits must fit within the longest drift time plus this, which covers resolution and T0 errors."},
+    {"cluster.same_position", offsetof(reco_cuts, segments.same_position), false, 0.4, 0.1, 3, "wires",
+     "Lines nearer than this, and of the same slope, are one cluster. A smaller value parts close tracks better, and "
+     "makes more "
+     "candidates."},
+    {"cluster.same_slope", offsetof(reco_cuts, segments.same_slope), false, 0.45, 0.05, 3, "wires/layer",
+     "Lines whose slopes differ by more than this are crossing clusters."},
+    {"cluster.pointing_r1", offsetof(reco_cuts, segments.pointing[0]), false, 0.2, 0.01, 5, "",
+     "How far dx/dz in region 1 may be from pointing at the target: 0.2 is a miss of 45 cm."},
+    {"cluster.pointing_r2", offsetof(reco_cuts, segments.pointing[1]), false, 0.8, 0.01, 5, "",
+     "The same in region 2, after half of the torus's bend."},
+    {"cluster.pointing_r3", offsetof(reco_cuts, segments.pointing[2]), false, 2, 0.01, 5, "",
+     "The same in region 3, after all of it."},
+    {"cross.max_chi2", offsetof(reco_cuts, crosses.max_chi2), false, 14, 0, 1e6, "",
+     "For the agreement of a cross's two slopes, and for its lying inside the chamber; one degree of freedom each."},
+    {"cross.slope_spread_r1", offsetof(reco_cuts, crosses.slope_spread[0]), false, 0.04, 0, 10, "",
+     "What the two slopes of one track may differ by in region 1, since the stereo angles turn dy/dz into slope."},
+    {"cross.slope_spread_r2", offsetof(reco_cuts, crosses.slope_spread[1]), false, 0.07, 0, 10, "",
+     "The same in region 2, where the track also bends."},
+    {"cross.slope_spread_r3", offsetof(reco_cuts, crosses.slope_spread[2]), false, 0.06, 0, 10, "",
+     "The same in region 3."},
+    {"candidate.max_chi2", offsetof(reco_cuts, candidate_chi2), false, 35, 0, 1e6, "",
+     "For the slopes and the azimuths of five or six segments against a track through them; some seven degrees of "
+     "freedom."},
+    {"candidate.max_miss", offsetof(reco_cuts, max_miss), false, 30, 1, 500, "cm",
+     "How far across its direction a track may pass the origin. It admits decays of strange particles."},
+    {"candidate.max_per_sector", offsetof(reco_cuts, max_candidates), true, 48, 1, MAX_SECTOR_CANDIDATES, "",
+     "Bounds the work: the best are kept. The event is flagged as busy unless the rest are mere variants of them."},
+    {"field.step", offsetof(reco_cuts, grid_step), false, 5, 2, 20, "cm",
+     "The size of the field grid's cells in the torus. Finer ones cost memory and cache."},
+    {"field.min_torus_scale", offsetof(reco_cuts, min_torus_scale), false, 0.01, 0.001, 10, "",
+     "Below this the torus counts as off, since it bends a track less than scattering does."},
+    {"fit.max_step", offsetof(reco_cuts, fit.max_step), false, 25, 1, 130, "cm",
+     "The longest Runge-Kutta step between the regions."},
+    {"fit.straight_momentum", offsetof(reco_cuts, fit.straight_momentum), false, 2, 0.1, 20, "GeV",
+     "With the torus off, the momentum assumed for scattering."},
+    {"pointing.across", offsetof(reco_cuts, pointing_across), false, 0.7, 0.05, 1000, "cm",
+     "How far a stiff track from the target misses the beam line, with the raster. Ranks and scores fall slowly beyond "
+     "it."},
+    {"pointing.along", offsetof(reco_cuts, pointing_along), false, 5, 0.5, 1000, "cm",
+     "The same for its miss of the origin in the bending plane, which the length and the place of the target set."},
+    {"hit_based.max_iterations", offsetof(reco_cuts, hb_iterations), true, 5, 1, 30, "",
+     "Most tracks converge in one or two."},
+    {"hit_based.tolerance", offsetof(reco_cuts, hb_tolerance), false, 1.5, 0, 100, "cm",
+     "The fit has converged once it moves the track by less than this, since the next step would be a tenth of it."},
+    {"hit_based.max_chi2", offsetof(reco_cuts, hb_chi2), false, 50, 0, 1e6, "",
+     "For the fit to the segments, which has seven degrees of freedom and errors that are not Gaussian."},
+    {"hit_based.min_momentum", offsetof(reco_cuts, min_momentum), false, 0.15, 0.06, 10, "GeV",
+     "Slower particles do not get through the solenoid and the torus."},
+    {"time_based.max_rounds", offsetof(reco_cuts, max_rounds), true, 4, 1, 16, "",
+     "Candidates that share segments are fitted in turn, best first, until one convinces or this many have been "
+     "tried."},
+    {"time_based.rival_segments", offsetof(reco_cuts, rival_segments), true, 2, 1, 6, "",
+     "Candidates that share this many segments are tried in turn, not at once. Two real tracks often share one."},
+    {"time_based.own_segments", offsetof(reco_cuts, own_segments), true, 3, 1, 6, "",
+     "The segments that a candidate must have beyond those of convincing tracks. With fewer it is a variant of them."},
+    {"time_based.max_iterations", offsetof(reco_cuts, tb_iterations), true, 4, 1, 30, "",
+     "For each of the two stages: with a track's own start time, and with the event's."},
+    {"time_based.tolerance", offsetof(reco_cuts, tb_tolerance), false, 0.03, 0, 10, "cm",
+     "The fit has converged once it moves the track by less than one hit's resolution. Three times this does for the "
+     "search."},
+    {"time_based.annealing_passes", offsetof(reco_cuts, fit.annealing_passes), true, 2, 1, 10, "",
+     "How often an iteration settles sides, weights and start time on the same transport."},
+    {"time_based.guess_error", offsetof(reco_cuts, fit.guess_error), false, 10, 1, 100, "ns",
+     "The error of the first guess at the start time, which is the temperature that the annealing starts from."},
+    {"time_based.early_hits", offsetof(reco_cuts, fit.early_hits), false, 0.25, 0.03, 10, "1/cm",
+     "The density of hits that come before a track's own: background and delta rays."},
+    {"time_based.late_hits", offsetof(reco_cuts, fit.late_hits), false, 0.02, 0.002, 10, "1/cm",
+     "The density of hits that come too late for a cell that the track crosses."},
+    {"time_based.missing_hit", offsetof(reco_cuts, fit.missing_hit), false, 3, 0, 20, "",
+     "The log likelihood that a track loses for a live layer with no hit, which happens to 2 % of them."},
+    {"time_based.missing_superlayer", offsetof(reco_cuts, fit.missing_superlayer), false, 5, 0, 30, "",
+     "The log likelihood that it loses for a superlayer with no segment."},
+    {"time_based.superlayer_hits", offsetof(reco_cuts, superlayer_hits), true, 3, 1, 6, "hits",
+     "The hits that make a superlayer count. Two always lie on a line."},
+    {"time_based.min_superlayers", offsetof(reco_cuts, min_superlayers), true, 5, 5, 6, "",
+     "Five fix the five parameters of a track."},
+    {"time_based.min_score", offsetof(reco_cuts, min_score), false, 40, -1000, 1000, "",
+     "The least log likelihood ratio of track to background. A real hit adds about 3, so this is a third of a track."},
+    {"time_based.convincing_score", offsetof(reco_cuts, convincing_score), false, 95, -1000, 1000, "",
+     "A track with this score in six superlayers, and a fair chi2, ends the trial of candidates that share its "
+     "segments."},
+    {"time_based.convincing_chi2", offsetof(reco_cuts, convincing_chi2), false, 22, 0, 1e6, "",
+     "That fair chi2, of the superlayers against each other and against the target: 99 % of nine degrees of freedom."},
+    {"overlap.max_shared", offsetof(reco_cuts, max_shared), false, 0.45, 0, 1, "",
+     "The share of a track's hits that better tracks may have. Two close tracks can share a region."},
+    {"start_time.superlayer_error", offsetof(reco_cuts, superlayer_time_error), false, 1, 0, 100, "ns",
+     "How well a superlayer's T0 is taken to be known, when times are compared between tracks and regions."},
+    {"start_time.miscalibrated_chi2", offsetof(reco_cuts, fit.miscalibrated_chi2), false, 15, 0, 1e6, "",
+     "Where a track's superlayers disagree on the time by more than this (five degrees of freedom), each gets a shift "
+     "of its own, as wrong T0s need."},
+    {"start_time.out_of_time", offsetof(reco_cuts, out_of_time), false, 8, 0, 1e6, "",
+     "The log likelihood that a track must gain to keep a start time of its own, as one from another bunch does."},
+    {"mass.proton_share", offsetof(reco_cuts, proton_share), false, 0.45, 0, 1, "",
+     "The share of protons among slow positive tracks, before the hits are looked at. On a hydrogen target it is about "
+     "half."},
+    {"vertex.beam_size", offsetof(reco_cuts, beam_size), false, 0.01, 0.001, 10, "cm",
+     "The beam's standard deviation, for the constrained tracks."},
+    {"vertex.off_beam_chi2", offsetof(reco_cuts, off_beam_chi2), false, 25, 0, 1e6, "",
+     "A track that the beam constraint costs more than this is flagged as not from the beam line."},
+    {"rescue.starts", offsetof(reco_cuts, rescue_starts), true, 16, 1, MAX_RESCUE_STARTS, "",
+     "The starts, or particles, for each failed fit."},
+    {"rescue.max_per_event", offsetof(reco_cuts, max_rescues), true, 2, 0, 16, "",
+     "Bounds the work: only the best of the failed candidates are tried again."},
+};
+enum { N_CUTS = sizeof cuts / sizeof *cuts };
+
+const cut_description *cut_table(size_t *count)
+{
+    *count = N_CUTS;
+    return cuts;
+}
+
+void cut_set(reco_cuts *values, const cut_description *cut, double value)
+{
+    void *field = (char *)values + cut->offset;
+    if (cut->is_integer)
+        *(int *)field = (int)value;
+    else
+        *(float *)field = (float)value;
+}
+
+reco_settings reco_default_settings(void)
+{
+    reco_settings settings = {.isa = isa_best()};
+    for (const cut_description *cut = cuts; cut < cuts + N_CUTS; cut++)
+        cut_set(&settings.cuts, cut, cut->value);
+    return settings;
+}

@@ -1,0 +1,234 @@
+/* The time-based fit. First each candidate is fitted with a start time of its own, in rounds, so that a candidate
+ * costs a fit only while no better one has explained its segments. Once overlaps are gone and the event's start time
+ * is known, the tracks are fitted again. */
+#include "reco/engines/time_based.h"
+
+#include <math.h>
+
+void start_timed_track(const batch *all, timed_track *track, candidate *origin)
+{
+    track->drift.fit = origin->fit;
+    track->drift.fit.estimate.proton_share = proton_prior(all, &origin->fit);
+    track->drift.map = &origin->event->map;
+    track->drift.prior_time = track->drift.prior_weight = 0;
+    track->origin = origin;
+    track->status = 0;
+    track->id = 0;
+}
+
+static void add_up_reports(const batch *all, timed_track *track)
+{
+    const track_fit *fit = &track->drift.fit;
+    float n_hits = 0;
+    track->chi2 = fit->outcome.chi2;
+    track->pointing = pointing_penalty(all->context, fit);
+    track->score = -fit->outcome.chi2 / 2 - track->pointing - track->drift.shift_cost;
+    track->n_superlayers = 0;
+    for (int k = 0; k < N_SUPERLAYERS; k++) {
+        const site_report *report = &track->drift.reports[k];
+        track->chi2 += report->chi2;
+        track->score += report->score;
+        track->n_superlayers += report->n_hits >= (float)all->cuts->superlayer_hits;
+        n_hits += report->n_hits;
+    }
+    track->n_hits = (int)n_hits;
+    if (!isfinite(track->score + track->chi2 + fit->estimate.start_time_err)) {
+        track->score = -1e6F;
+        track->n_superlayers = 0;
+    }
+}
+
+void iterate_once(batch *all, timed_track *const *tracks, int count, unsigned choices)
+{
+    const reco_context *context = all->context;
+    for (int done = 0, used; done < count; done += used) {
+        used = next_lanes(all, count - done);
+        drift_fit *fits[MOST_LANES];
+        for (int i = 0; i < used; i++)
+            fits[i] = &tracks[done + i]->drift;
+        count_lanes(all, used, context->kernels->fit_drift(&context->model, fits, used, choices));
+        for (int i = done; i < done + used; i++) {
+            add_up_reports(all, tracks[i]);
+            tracks[i]->origin->event->work[ENGINE_TIME_BASED]++;
+        }
+    }
+    all->counts[COUNT_ITERATIONS] += (uint64_t)count;
+}
+
+/* The hits, the drift curves and the Jacobians would all be the same in another iteration. The usual tolerance
+ * also allows 4 mm in y and 1 ns in time. */
+static bool has_converged(const timed_track *track, float tolerance)
+{
+    const float u_per_y = 0.075F, u_per_ns = 0.03F;
+    const fit_outcome *last = &track->drift.fit.outcome;
+    return last->u_moved < tolerance && last->y_moved * u_per_y < tolerance && last->time_moved * u_per_ns < tolerance;
+}
+
+static bool is_hopeless(const batch *all, const timed_track *track)
+{
+    return track->n_superlayers < all->cuts->min_superlayers - 1 || track->score < all->cuts->min_score / 2;
+}
+
+typedef enum { SEARCH, REFIT } fit_stage;
+
+/* Iterates each track until it converges or is hopeless. The list is used up. */
+static void iterate_to_convergence(batch *all, timed_track **tracks, int count, fit_stage stage)
+{
+    /* The search has only to tell a track from a fake: the refit makes it precise. */
+    const float rough = 3 * all->cuts->tb_tolerance, tolerance = stage == SEARCH ? rough : all->cuts->tb_tolerance;
+    for (int iteration = 0; count > 0 && iteration < all->cuts->tb_iterations; iteration++) {
+        iterate_once(all, tracks, count, stage == REFIT ? 0 : DRIFT_WEIGH_MASS | (iteration ? 0 : DRIFT_GUESS_TIME));
+        int again = 0;
+        for (int i = 0; i < count; i++) {
+            timed_track *track = tracks[i];
+            track->status &= ~(uint32_t)TRACK_NOT_CONVERGED;
+            track->status |= has_converged(track, rough) ? 0 : TRACK_NOT_CONVERGED;
+            if (!has_converged(track, tolerance) && !is_hopeless(all, track))
+                tracks[again++] = track;
+        }
+        count = again;
+    }
+}
+
+bool is_good_track(const batch *all, const timed_track *track)
+{
+    return track->n_superlayers >= all->cuts->min_superlayers && track->score >= all->cuts->min_score &&
+           is_fast_enough(all, &track->drift.fit);
+}
+
+static bool is_convincing(const batch *all, const timed_track *track)
+{
+    return track->n_superlayers == N_SUPERLAYERS && track->score >= all->cuts->convincing_score &&
+           track->drift.fit.outcome.chi2 + 2 * track->pointing <= all->cuts->convincing_chi2;
+}
+
+bool track_has_segment(const reco_context *context, const timed_track *track, int k, const segment *line)
+{
+    const track_fit *fit = &track->drift.fit;
+    const superlayer_plane *plane = &context->wires.superlayers[fit->sector][k];
+    const float *state = fit->estimate.states[k];
+    const float u = state[X] - plane->dx_dy * state[Y] + state[TX] * superlayer_dz(plane, line->u, state[Y]);
+    const float off = u - line->u, reach = context->finder.cuts.same_position * plane->pitch;
+    return track->drift.reports[k].n_hits > 0 && (fabsf(off) < reach || off * off < 4 * line->u_var);
+}
+
+int unclaimed_segments(const batch *all, const event_work *event, const candidate *rival, bool convincing_only)
+{
+    const sector_clusters *sector = &event->sectors[rival->fit.sector];
+    unsigned unclaimed = 0;
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        unclaimed |= (unsigned)(rival->segments[k] >= 0) << k;
+    for (int i = 0; i < event->n_tracks; i++) {
+        const timed_track *track = event->tracks[i];
+        if (track->drift.fit.sector != rival->fit.sector || (convincing_only && !is_convincing(all, track)))
+            continue;
+        for (int k = 0; k < N_SUPERLAYERS; k++)
+            if (unclaimed >> k & 1 &&
+                track_has_segment(all->context, track, k, &sector->segments[k][rival->segments[k]]))
+                unclaimed &= ~(1U << k);
+    }
+    return count_bits(unclaimed);
+}
+
+/* Starts a fit for each undecided candidate that is not a mere variant of a better one in this round. */
+static void start_round(batch *all, event_work *event)
+{
+    const timed_track *first = all->free.timed;
+    for (int i = 0; i < event->n_ranked; i++) {
+        candidate *next = event->ranked[i];
+        if (next->fate != FATE_UNDECIDED)
+            continue;
+        if (unclaimed_segments(all, event, next, true) < all->cuts->own_segments) {
+            next->fate = FATE_OUTRANKED;
+            continue;
+        }
+        bool waits = false;
+        for (const timed_track *rival = first; rival < all->free.timed && !waits; rival++)
+            waits = are_rivals(all, next, rival->origin);
+        if (waits)
+            continue;
+        if (event->n_fits == MAX_EVENT_FITS) {
+            event->status |= EVENT_BUSY;
+            return;
+        }
+        event->n_fits++;
+        next->timed = all->free.timed++;
+        start_timed_track(all, next->timed, next);
+    }
+}
+
+void fit_time_based(batch *all)
+{
+    event_work *const end = all->events + all->n_events;
+    for (event_work *event = all->events; event < end; event++)
+        event->n_fits = event->n_tracks = 0;
+
+    timed_track **queue = all->free.time_based_queue;
+    for (int round = 0; round < all->cuts->max_rounds; round++) {
+        timed_track *const started = all->free.timed;
+        for (event_work *event = all->events; event < end; event++)
+            start_round(all, event);
+        const int count = (int)(all->free.timed - started);
+        for (int i = 0; i < count; i++)
+            queue[i] = &started[i];
+        iterate_to_convergence(all, queue, count, SEARCH);
+        all->counts[COUNT_TB_FITS] += (uint64_t)count;
+
+        for (timed_track *track = started; track < started + count; track++) {
+            event_work *event = track->origin->event;
+            track->origin->fate = is_good_track(all, track) ? FATE_TRACK : FATE_TIME_BASED;
+            if (track->origin->fate == FATE_TRACK)
+                event->tracks[event->n_tracks++] = track;
+        }
+    }
+    for (event_work *event = all->events; event < end; event++)
+        for (int i = 0; i < event->n_ranked; i++)
+            if (event->ranked[i]->fate == FATE_UNDECIDED)
+                event->ranked[i]->fate = FATE_OUTRANKED;
+}
+
+/* A track that was good with a start time of its own is not given up because the event's, or the user's, is wrong. */
+static void fall_back_on_own_times(batch *all)
+{
+    timed_track **queue = all->free.time_based_queue;
+    int count = 0;
+    for (event_work *event = all->events; event < all->events + all->n_events; event++)
+        for (int i = 0; i < event->n_tracks; i++) {
+            timed_track *track = event->tracks[i];
+            if (is_good_track(all, track))
+                continue;
+            const uint32_t status = track->status;
+            start_timed_track(all, track, track->origin);
+            track->status = status | TRACK_OUT_OF_TIME;
+            queue[count++] = track;
+        }
+    iterate_to_convergence(all, queue, count, SEARCH);
+}
+
+void refit_with_start_time(batch *all)
+{
+    event_work *const end = all->events + all->n_events;
+    timed_track **queue = all->free.time_based_queue;
+    int count = 0;
+    for (event_work *event = all->events; event < end; event++)
+        for (int i = 0; i < event->n_tracks; i++)
+            queue[count++] = event->tracks[i];
+    iterate_to_convergence(all, queue, count, REFIT);
+    fall_back_on_own_times(all);
+
+    for (event_work *event = all->events; event < end; event++) {
+        int kept = 0;
+        for (int i = 0; i < event->n_tracks; i++) {
+            timed_track *track = event->tracks[i];
+            if (!is_good_track(all, track)) {
+                track->origin->fate = FATE_TIME_BASED;
+                continue;
+            }
+            event->tracks[kept++] = track;
+            track->id = (int16_t)kept;
+            event->status |= track->status & TRACK_OUT_OF_TIME ? EVENT_OUT_OF_TIME : 0;
+        }
+        event->n_tracks = kept;
+        all->counts[COUNT_TRACKS] += (uint64_t)kept;
+    }
+}

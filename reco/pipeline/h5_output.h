@@ -1,0 +1,27 @@
+/* An HDF5 output in the making: the rows of a pipeline or of earlier files, the attributes, and /timing. */
+#pragma once
+
+#include "data/hdf5/reader.h"
+#include "data/hdf5/writer.h"
+#include "reco/pipeline/parts.h"
+
+typedef struct {
+    h5_writer *writer;
+    attribute_list attributes;
+    /* Of the files that were copied in. */
+    double cpu_seconds[N_ENGINES];
+    int64_t counts[N_ENGINES];
+} h5_output;
+
+/* Starts the writer of a zeroed output, whose attributes may be set already. Arguments as for h5_writer_create(). */
+bool h5_output_open(h5_output *output, const char *path, const char *name, bool detail, dc_error *error);
+void h5_output_close(h5_output *output);
+
+/* Appends all the rows of an earlier file with the same settings, and adds its tallies and its timing. Gives up where
+ * `should_stop`, which may be NULL, turns true. */
+bool h5_output_copy(h5_output *output, h5_reader *earlier, bool (*should_stop)(void), dc_error *error);
+
+pipeline_sink h5_output_sink(h5_output *output);
+
+/* Writes the rest and closes the file. Adds the time of the last rows to `totals`, which then go into /timing. */
+bool h5_output_finish(h5_output *output, pipeline_totals *totals, dc_error *error);

@@ -1,0 +1,188 @@
+#include "reco/pipeline/parts.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <libdeflate.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "data/hdf5/reader.h"
+
+typedef enum { ROLE_SETTING, ROLE_EVENTS, ROLE_SUM, ROLE_SET, ROLE_OTHER } attribute_role;
+
+/* Any attribute that is not here is a setting. */
+static const struct {
+    const char *name;
+    attribute_role role;
+} roles[] = {
+    {"input_ids", ROLE_EVENTS},       {"skip", ROLE_EVENTS},           {"max_events", ROLE_EVENTS},
+    {"selections", ROLE_EVENTS},      {"shard", ROLE_EVENTS},          {"n_shards", ROLE_EVENTS},
+    {"n_losses", ROLE_SUM},           {"events_lost", ROLE_SUM},       {"hits_out_of_range", ROLE_SUM},
+    {"hits_of_other_tags", ROLE_SUM}, {"constants_origins", ROLE_SET}, {"field_settings", ROLE_SET},
+    {"isa_used", ROLE_SET},           {"inputs", ROLE_OTHER},          {"losses", ROLE_OTHER},
+    {"partial", ROLE_OTHER},          {"records_done", ROLE_OTHER},    {"format_version", ROLE_OTHER},
+};
+enum { N_ROLES = sizeof roles / sizeof *roles };
+
+static attribute_role role_of(const char *name)
+{
+    for (int i = 0; i < N_ROLES; i++)
+        if (!strcmp(name, roles[i].name))
+            return roles[i].role;
+    return ROLE_SETTING;
+}
+
+part_state part_state_from(const attribute_list *attributes)
+{
+    if (attributes_integer(attributes, "partial", 0))
+        return PART_PARTIAL;
+    return attributes_integer(attributes, "n_losses", 0) ? PART_DAMAGED : PART_COMPLETE;
+}
+
+part_state part_state_of(const char *path, dc_error *error)
+{
+    if (access(path, F_OK) != 0)
+        return PART_MISSING;
+    h5_reader *reader = h5_reader_open(path, error);
+    const part_state state = reader ? part_state_from(h5_reader_attributes(reader)) : PART_UNREADABLE;
+    h5_reader_close(reader);
+    return state;
+}
+
+static uint32_t checksum_at(int file, off_t position, uint32_t so_far)
+{
+    char bytes[1 << 16];
+    const ssize_t count = pread(file, bytes, sizeof bytes, position < 0 ? 0 : position);
+    return count > 0 ? libdeflate_crc32(so_far, bytes, (size_t)count) : so_far;
+}
+
+/* Tells a file again after it has moved to another folder or node: by its name, its size, and a checksum of its
+ * start, middle and end. A pipe has no identity, and gets an empty one. */
+static void append_input_id(attribute_list *attributes, const char *path)
+{
+    struct stat status;
+    char id[512] = "";
+    const int file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? open(path, O_RDONLY) : -1;
+    if (file >= 0) {
+        uint32_t checksum = checksum_at(file, 0, 0);
+        checksum = checksum_at(file, status.st_size / 2, checksum);
+        checksum = checksum_at(file, status.st_size - (1 << 16), checksum);
+        close(file);
+        snprintf(id, sizeof id, "%s (%" PRId64 " bytes, %08" PRIx32 ")", basename(path), (int64_t)status.st_size,
+                 checksum);
+    }
+    attributes_append(attributes, "input_ids", id);
+}
+
+void part_begin(attribute_list *attributes, const source_plan *plan)
+{
+    for (int i = 0; i < plan->n_paths; i++) {
+        attributes_append(attributes, "inputs", plan->paths[i]);
+        append_input_id(attributes, plan->paths[i]);
+    }
+    attributes_set_integer(attributes, "skip", plan->skip);
+    attributes_set_integer(attributes, "max_events", plan->max_events);
+    attributes_set_integer(attributes, "shard", plan->shard.index);
+    attributes_set_integer(attributes, "n_shards", plan->shard.count > 1 ? plan->shard.count : 1);
+    attributes_set_list(attributes, "losses");
+    for (int i = 0; i < N_ROLES; i++) {
+        if (roles[i].role == ROLE_SUM)
+            attributes_set_integer(attributes, roles[i].name, 0);
+        if (roles[i].role == ROLE_SET)
+            attributes_set_list(attributes, roles[i].name);
+    }
+}
+
+static void add_count(attribute_list *attributes, const char *name, uint64_t count)
+{
+    if (count)
+        attributes_set_integer(attributes, name, (int64_t)((uint64_t)attributes_integer(attributes, name, 0) + count));
+}
+
+static void add_loss(attribute_list *attributes, const char *loss)
+{
+    size_t listed = 0;
+    attributes_texts(attributes, "losses", &listed);
+    if (listed < MAX_LISTED_LOSSES)
+        attributes_append(attributes, "losses", loss);
+}
+
+void part_add_parcel(attribute_list *attributes, const pipeline_parcel *parcel)
+{
+    const pipeline_totals *totals = &parcel->totals;
+    add_count(attributes, "n_losses", totals->losses);
+    add_count(attributes, "events_lost", totals->events_lost);
+    add_count(attributes, "hits_out_of_range", totals->hits_out_of_range);
+    add_count(attributes, "hits_of_other_tags", totals->hits_of_other_tags);
+    for (size_t i = 0; i < totals->losses; i++)
+        add_loss(attributes, parcel->losses[i].message);
+}
+
+void part_add_part(attribute_list *attributes, const attribute_list *other)
+{
+    for (const attribute *item = other->items; item < other->items + other->count; item++) {
+        const attribute_role role = role_of(item->name);
+        if (role == ROLE_SUM)
+            add_count(attributes, item->name, (uint64_t)item->integer);
+        for (size_t i = 0; i < item->n_texts; i++) {
+            if (role == ROLE_SET)
+                attributes_append_once(attributes, item->name, item->texts[i]);
+            if (!strcmp(item->name, "losses"))
+                add_loss(attributes, item->texts[i]);
+        }
+    }
+}
+
+static int compare_texts(const void *a, const void *b)
+{
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+void part_end(attribute_list *attributes, bool partial, int64_t parcels_done)
+{
+    attributes_set_integer(attributes, "partial", partial);
+    if (partial)
+        attributes_set_integer(attributes, "records_done", parcels_done);
+    /* Threads and shards meet them in any order. */
+    for (attribute *item = attributes->items; item < attributes->items + attributes->count; item++)
+        if (role_of(item->name) == ROLE_SET && item->n_texts)
+            qsort((void *)item->texts, item->n_texts, sizeof *item->texts, compare_texts);
+}
+
+int64_t part_parcels_done(const attribute_list *attributes)
+{
+    return attributes_integer(attributes, "records_done", -1);
+}
+
+void part_copy_settings(attribute_list *attributes, const attribute_list *other)
+{
+    for (size_t i = 0; i < other->count; i++)
+        if (role_of(other->items[i].name) == ROLE_SETTING)
+            attributes_set_copy(attributes, &other->items[i]);
+}
+
+static bool agree_in_role(const attribute_list *a, const attribute_list *b, attribute_role role, dc_error *error)
+{
+    for (size_t i = 0; i < a->count + b->count; i++) {
+        const char *name = i < a->count ? a->items[i].name : b->items[i - a->count].name;
+        const attribute *of_a = attributes_find(a, name), *of_b = attributes_find(b, name);
+        char texts[2][300];
+        if (role_of(name) == role && !attribute_equal(of_a, of_b))
+            return error_set(error, "%s is %s, not %s", name, attribute_format(of_a, texts[0], sizeof texts[0]),
+                             attribute_format(of_b, texts[1], sizeof texts[1]));
+    }
+    return true;
+}
+
+bool part_same_settings(const attribute_list *a, const attribute_list *b, dc_error *error)
+{
+    return agree_in_role(a, b, ROLE_SETTING, error);
+}
+
+bool part_same_events(const attribute_list *a, const attribute_list *b, dc_error *error)
+{
+    return agree_in_role(a, b, ROLE_EVENTS, error);
+}

@@ -1,0 +1,20 @@
+/* One thread's part in the pipeline, apart from the other threads: a parcel from its bytes to its rows. */
+#pragma once
+
+#include "reco/pipeline/pipeline.h"
+
+typedef struct {
+    const pipeline_job *job;
+    int thread;
+    reco_worker *reco;
+    event_parcel parcel;
+    pipeline_totals spent; /* its times and counts over the whole run */
+    batch_timing timing;
+    event_timing event_times[RECO_BATCH_EVENTS];
+} pipeline_worker;
+
+/* Ends a span that engine_begin(&worker->timing, engine) began, and books it. Returns its CPU time. */
+uint64_t pipeline_worker_book(pipeline_worker *worker, engine_id engine);
+
+/* Loads and reconstructs the worker's parcel into `out`, and seals it. */
+bool pipeline_worker_process(pipeline_worker *worker, pipeline_parcel *out, dc_error *error);

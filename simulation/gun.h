@@ -1,0 +1,35 @@
+/* The particle gun: the particles of one event, all from one vertex on the beam line. Units: cm, GeV, degrees. */
+#pragma once
+
+#include "simulation/particle.h"
+#include "simulation/random.h"
+
+enum { GUN_MAX_SPECIES = 16, GUN_MAX_COUNT = 100, GUN_BARRELS = 2, GUN_MAX_PARTICLES = GUN_BARRELS * GUN_MAX_COUNT };
+
+typedef struct {
+    int32_t pids[GUN_MAX_SPECIES];
+    int count;
+} species_list;
+
+/* One kind of particle. All draws are uniform unless `falloff` says otherwise. */
+typedef struct {
+    species_list species; /* each particle is one of these, at random */
+    sim_range count;      /* whole numbers up to GUN_MAX_COUNT; 0..0 turns the barrel off */
+    sim_range momentum, theta, phi;
+    double falloff; /* where it is not 0, the spectrum is exp(-p / falloff) */
+} gun_barrel;
+
+typedef struct {
+    gun_barrel electron, others;
+    sim_range vz;
+    double beam_size; /* the standard deviation of vx and of vy */
+} particle_gun;
+
+/* A scattered electron and one to four pions, from a 5 cm target. */
+particle_gun gun_default(void);
+
+/* One particle of a species in each event: 0.5 to 9 GeV, 8 to 38 degrees, any phi. */
+particle_gun gun_single(int32_t pid);
+
+/* Sets pid, momentum and vertex, the last relative to the beam's position, and returns the number of particles. */
+int gun_fire(const particle_gun *gun, gsl_rng *rng, sim_particle particles[GUN_MAX_PARTICLES]);

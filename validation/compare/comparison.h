@@ -1,0 +1,90 @@
+/* All that a comparison finds, in the units of its reports, and the steps that work it out. */
+#pragma once
+
+#include "validation/compare/match.h"
+#include "validation/mixture.h"
+#include "validation/statistics.h"
+
+typedef struct {
+    const char *name;  /* "theta" */
+    const char *label; /* of its residual, in a table and on a plot */
+    const char *symbol;
+    const char *unit;
+    double scale; /* from cm, radians or a fraction to that unit */
+    const char *resolution_key, *bias_key, *pull_key;
+} quantity_names;
+
+extern const quantity_names quantity_name[N_QUANTITIES];
+
+/* What the figures are split by: always the reference track's value. */
+typedef enum { AXIS_P, AXIS_THETA, AXIS_SECTOR, AXIS_CHARGE, N_AXES } axis_id;
+
+enum { MAX_BINS = 12, MAX_FINDINGS = 24, MAX_TOLERANCES = 32 };
+
+typedef struct {
+    const char *name, *label, *symbol;
+    bool is_discrete; /* a bin stands for its middle value */
+    int n_bins;
+    double edges[MAX_BINS + 1];
+} axis_layout;
+
+extern const axis_layout axis_layouts[N_AXES];
+
+/* Of the findable reference tracks in a bin, or of them all. */
+typedef struct {
+    proportion efficiency;
+    spread residuals[N_QUANTITIES], pulls[N_QUANTITIES];
+} performance;
+
+typedef struct {
+    histogram counts;
+    mixture fit;
+} distribution;
+
+/* A limit on one of the figures of figures.h. */
+typedef struct {
+    char figure[32];
+    bool is_minimum;
+    double limit, value;
+    bool holds;
+} tolerance;
+
+typedef struct {
+    int count;
+    tolerance items[MAX_TOLERANCES];
+} tolerance_list;
+
+typedef struct {
+    const track_set *tracks, *reference;
+    match_window window;
+    char acceptance[320]; /* which reference tracks count, as a phrase */
+    bool is_of_common_events;
+    event_overlap events;
+    worst_events worst;
+
+    size_t n_matched; /* pairs, findable or not */
+    size_t n_not_finite;
+    proportion extra;
+    performance overall, bins[N_AXES][MAX_BINS];
+    distribution residuals[N_QUANTITIES];
+    gaussian cores[N_QUANTITIES];
+    histogram pulls[N_QUANTITIES], chi2_probability;
+    distribution vz; /* of all tracks, in cm */
+    mixture windows;
+
+    tolerance_list tolerances;
+    char findings[MAX_FINDINGS][400];
+    int n_findings;
+} comparison;
+
+/* Fills the figures from n_matched to windows, once the tracks have their partners. False where memory runs out. */
+bool comparison_measure(comparison *result, dc_error *error);
+
+/* Says in sentences how the two sides differ, and what a reader of the figures should know. */
+void comparison_describe(comparison *result);
+
+/* "1.5 to 2", "above 11", "+1". Returns `text`. */
+const char *bin_name(axis_id axis, int bin, char text[32]);
+
+/* "1234", or with its run where the comparison goes by run: "5038:1234". Returns `text`. */
+const char *event_name(const comparison *result, event_key key, char text[32]);
