@@ -1,7 +1,7 @@
 /* Pruning and clump finding, as operations on whole layers of bits. */
 #pragma once
 
-#include "cluster/wire_tables.h"
+#include "geometry/wire_tables.h"
 
 /* The wires in runs of at least `length` neighbours. No track from the target makes such a run. */
 static inline wire_bits long_runs(wire_bits layer, int length)

@@ -2,8 +2,8 @@
  * each cluster. Only wire positions are fitted, because the start time is not yet known. Tilted frame, cm. */
 #pragma once
 
-#include "cluster/hit_map.h"
 #include "cluster/hough.h"
+#include "geometry/hit_map.h"
 
 enum { MAX_SEGMENTS = 32 }; /* in one superlayer of one sector */
 

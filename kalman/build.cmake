@@ -1,5 +1,3 @@
-target_link_libraries(kalman PUBLIC cluster)
-
 # The kernels are one source, compiled once for each instruction set.
 set(SIMD_ISAS baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -7,7 +7,7 @@
  * line, so its hits reduce, without loss, to two independent scalars: a position and a slope. */
 #pragma once
 
-#include "cluster/hit_map.h"
+#include "geometry/hit_map.h"
 #include "kalman/isa.h"
 #include "kalman/model.h"
 #include "kalman/packed.h"

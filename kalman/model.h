@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bfield/grid.h"
-#include "cluster/wire_tables.h"
+#include "geometry/wire_tables.h"
 
 enum { N_LEGS = N_SUPERLAYERS - 1 };
 

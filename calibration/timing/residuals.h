@@ -6,7 +6,7 @@
 #pragma once
 
 #include "calibration/timing/correction.h"
-#include "data/results.h"
+#include "data/tables/results.h"
 
 /* The step of the terms that best removes the residuals solves `matrix` step = `vector`. */
 typedef struct {

@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#include "data/columns.h"
+#include "data/tables/results.h"
 
 /* Larger chunks take more memory, and smaller ones more calls into HDF5, which threads make in turn. The limit is
  * 65,535: a stored deflate block has to hold one byte of each row. */

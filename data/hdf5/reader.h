@@ -8,8 +8,8 @@
 #include <stdint.h>
 
 #include "data/attributes.h"
-#include "data/columns.h"
 #include "data/error.h"
+#include "data/tables/results.h"
 
 typedef struct h5_reader h5_reader;
 
@@ -48,6 +48,6 @@ const h5_column *h5_table_column(const h5_table *table, const char *name);
 bool h5_reader_read(h5_reader *reader, const char *table, const char *column, column_type type, size_t first,
                     size_t count, void *values, dc_error *error);
 
-/* Appends rows [first, first + count) of one of our tables to `out`, as the structs of data/results.h. It closes no
- * event. */
+/* Appends rows [first, first + count) of one of our tables to `out`, as the structs of data/tables/results.h. It closes
+ * no event. */
 bool h5_reader_read_rows(h5_reader *reader, table_id table, size_t first, size_t count, results *out, dc_error *error);

@@ -4,8 +4,8 @@
 #include <hdf5.h>
 
 #include "data/attributes.h"
-#include "data/columns.h"
 #include "data/error.h"
+#include "data/tables/results.h"
 
 /* Stops the library from printing errors on this thread. Call it before any other HDF5 call. */
 void h5_quiet(void);

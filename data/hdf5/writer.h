@@ -1,11 +1,11 @@
-/* Writes the tables of data/results.h as HDF5: a group for each table, and a shuffled, deflated dataset for each
+/* Writes the tables of data/tables/results.h as HDF5: a group for each table, and a shuffled, deflated dataset for each
  * column. Appending only copies rows into blocks, so that it is short enough to be done in order; full blocks are
  * compressed by whichever threads call h5_writer_drain(). Memory does not grow with the rows written. */
 #pragma once
 
 #include "data/attributes.h"
-#include "data/columns.h"
 #include "data/error.h"
+#include "data/tables/results.h"
 
 typedef struct h5_writer h5_writer;
 

@@ -4,7 +4,7 @@
 
 #include "bfield/magnets.h"
 #include "data/error.h"
-#include "data/results.h"
+#include "data/tables/results.h"
 #include "geometry/detector.h"
 #include "reco/engines/settings.h"
 #include "reco/engines/timing.h"

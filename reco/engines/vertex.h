@@ -2,7 +2,7 @@
  * covariance in the lab frame. */
 #pragma once
 
-#include "data/results.h"
+#include "data/tables/results.h"
 #include "kalman/fit.h"
 
 /* Sets q, the momentum, the vertex, p_err and the covariance. The vertex is the closest approach to the beam line, so

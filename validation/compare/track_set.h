@@ -5,8 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "data/columns.h"
 #include "data/error.h"
+#include "data/tables/results.h"
 
 /* What is compared. */
 typedef enum { QUANTITY_P, QUANTITY_THETA, QUANTITY_PHI, QUANTITY_VZ, N_QUANTITIES } quantity;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "bfield/magnets.h"
-#include "data/results.h"
+#include "data/tables/results.h"
 #include "geometry/detector.h"
 
 enum { ANY_SECTOR = -1, ANY_TRACK = 0, MAX_CURVE_POINTS = 256 };

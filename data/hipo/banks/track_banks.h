@@ -3,7 +3,7 @@
 #pragma once
 
 #include "data/hipo/builder.h"
-#include "data/results.h"
+#include "data/tables/results.h"
 
 enum { BANK_HB_TRACKS, BANK_TRACKS, BANK_COVARIANCES, BANK_HITS, BANK_CROSSES, BANK_TRAJECTORY, N_TRACK_BANKS };
 

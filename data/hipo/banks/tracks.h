@@ -4,7 +4,7 @@
 #pragma once
 
 #include "data/hipo/builder.h"
-#include "data/results.h"
+#include "data/tables/results.h"
 
 typedef struct hipo_tracks hipo_tracks;
 

@@ -1,7 +1,7 @@
 /* Whatever the cuts, the field and the times, the engines end and every number that they write is finite. */
 #include <gsl/gsl_randist.h>
 
-#include "data/columns.h"
+#include "data/tables/results.h"
 #include "tests/support/built_in_field.h"
 #include "tests/support/files.h"
 #include "tests/support/reconstruction.h"

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "cluster/wire_tables.h"
+#include "geometry/wire_tables.h"
 
 enum { MAX_EVENT_HITS = N_SECTORS * N_LAYERS * N_WIRES };
 

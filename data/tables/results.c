@@ -1,23 +1,28 @@
-#include "data/results.h"
+#include "data/tables/results.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+const table_layout *table_layout_of(table_id table)
+{
+    static const table_layout *const layouts[N_TABLES] = {
+        [TABLE_EVENTS] = &events_table,
+        [TABLE_TRACKS] = &tracks_table,
+        [TABLE_BEAM_TRACKS] = &beam_tracks_table,
+        [TABLE_HB_TRACKS] = &hb_tracks_table,
+        [TABLE_HITS] = &hits_table,
+        [TABLE_CLUSTERS] = &clusters_table,
+        [TABLE_CROSSES] = &crosses_table,
+        [TABLE_CANDIDATES] = &candidates_table,
+        [TABLE_TRAJECTORY] = &trajectory_table,
+        [TABLE_STATES] = &states_table,
+    };
+    return layouts[table];
+}
+
 size_t results_row_size(table_id table)
 {
-    static const size_t sizes[N_TABLES] = {
-        [TABLE_EVENTS] = sizeof(event_row),
-        [TABLE_TRACKS] = sizeof(track_row),
-        [TABLE_BEAM_TRACKS] = sizeof(track_row),
-        [TABLE_HB_TRACKS] = sizeof(track_row),
-        [TABLE_HITS] = sizeof(hit_row),
-        [TABLE_CLUSTERS] = sizeof(cluster_row),
-        [TABLE_CROSSES] = sizeof(cross_row),
-        [TABLE_CANDIDATES] = sizeof(candidate_row),
-        [TABLE_TRAJECTORY] = sizeof(trajectory_row),
-        [TABLE_STATES] = sizeof(state_row),
-    };
-    return sizes[table];
+    return table_layout_of(table)->row_size;
 }
 
 static void *append_rows(row_table *table, size_t row_size, size_t count)

@@ -1,12 +1,7 @@
-/* The columns of the output tables: the name, type, units and meaning of each field of the rows in data/results.h. */
+/* The description of an output table: the name, type, units and meaning of each field of its rows. */
 #pragma once
 
 #include <stddef.h>
-
-#include "data/results.h"
-
-/* Goes up only when a file can no longer be read as earlier ones were. New columns and attributes leave it alone. */
-enum { OUTPUT_FORMAT_VERSION = 1 };
 
 /* A value of COLUMN_TEXT is a char[COLUMN_TEXT_SIZE], padded with zeros. */
 enum { COLUMN_TEXT_SIZE = 32 };
@@ -37,8 +32,6 @@ typedef struct {
     const column_layout *columns;
     size_t n_columns;
 } table_layout;
-
-const table_layout *table_layout_of(table_id table);
 
 /* In bytes. */
 size_t column_type_size(column_type type);

@@ -1,4 +1,4 @@
-#include "cluster/wire_tables.h"
+#include "geometry/wire_tables.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "cluster/hit_map.h"
+#include "geometry/hit_map.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,0 +1,54 @@
+/* What reconstruction gives: the rows of every output table, for a stretch of consecutive events. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "data/tables/detail.h"
+#include "data/tables/tracks.h"
+
+/* Goes up only when a file can no longer be read as earlier ones were. New columns and attributes leave it alone. */
+enum { OUTPUT_FORMAT_VERSION = 1 };
+
+/* The tables from TABLE_HITS on are filled only where detail is asked for. */
+typedef enum {
+    TABLE_EVENTS,      /* event_row */
+    TABLE_TRACKS,      /* track_row */
+    TABLE_BEAM_TRACKS, /* track_row */
+    TABLE_HB_TRACKS,   /* track_row */
+    TABLE_HITS,        /* hit_row */
+    TABLE_CLUSTERS,    /* cluster_row */
+    TABLE_CROSSES,     /* cross_row */
+    TABLE_CANDIDATES,  /* candidate_row */
+    TABLE_TRAJECTORY,  /* trajectory_row */
+    TABLE_STATES,      /* state_row */
+    N_TABLES,
+} table_id;
+
+typedef struct {
+    void *rows;
+    size_t count, capacity;
+} row_table;
+
+/* The rows of consecutive events, in their order. A zeroed struct is empty and ready for use. */
+typedef struct {
+    row_table tables[N_TABLES];
+    /* For each event, the row count of every table once that event was complete: size_t[N_TABLES]. */
+    row_table ends;
+} results;
+
+const table_layout *table_layout_of(table_id table);
+size_t results_row_size(table_id table);
+
+/* Appends `count` zeroed rows and returns the first, or NULL where memory runs out. Earlier rows may move. */
+void *results_append(results *all, table_id table, size_t count);
+
+/* Closes an event: the rows appended since the last call are its own. False where memory runs out. */
+bool results_end_event(results *all);
+
+/* The rows that the closed event number `index` (from 0) has in a table, and their count. */
+const void *results_of_event(const results *all, table_id table, size_t index, size_t *count);
+
+/* Empties the tables and keeps their memory. */
+void results_clear(results *all);
+void results_free(results *all);

@@ -1,0 +1,47 @@
+/* The rows of the tables that are always written: events and tracks.
+ * Units are cm, ns, GeV, tesla and radians. Sectors, layers, wires and ids count from 1, as users see them. An id is
+ * unique within one event and table, and 0 means "none". */
+#pragma once
+
+#include <stdint.h>
+
+#include "data/event.h"
+#include "data/tables/layout.h"
+
+typedef struct {
+    int32_t run, event;
+    int32_t n_hits, n_tracks, n_hb_tracks;
+    float start_time, start_time_err; /* both 0 where the event has no track */
+    uint32_t status;                  /* EVENT_ bits */
+} event_row;
+
+/* Bits of a track's status. 0 is an ordinary track. */
+enum {
+    TRACK_FIVE_SUPERLAYERS = 1 << 0, /* one superlayer has fewer than three of its hits */
+    TRACK_NO_MOMENTUM = 1 << 1,      /* torus off: q and p_err are 0, and (px, py, pz) is a unit vector */
+    TRACK_SHARED_HITS = 1 << 2,      /* a better track has some of its hits */
+    TRACK_RESCUED = 1 << 3,          /* the first fit failed, and the rescue found it */
+    TRACK_NOT_CONVERGED = 1 << 4,    /* the last iteration still moved it by more than its error */
+    TRACK_OFF_BEAM = 1 << 5,         /* it does not come from the beam line, so the beam constraint is unsound */
+    TRACK_OUT_OF_TIME = 1 << 6,      /* its hits do not fit the event's start time, so it was fitted with its own */
+    TRACK_NO_VERTEX = 1 << 7,        /* too slow to be followed back through the solenoid: it is given at region 1 */
+};
+
+enum { TRACK_COVARIANCES = 21 };
+
+/* A track at its closest approach to the beam line, in the lab frame. */
+typedef struct {
+    int32_t run, event;
+    int16_t id;    /* a beam-constrained track has the id of its free twin */
+    int16_t hb_id; /* the hit-based track that it grew from; its own id for a hit-based track */
+    int8_t sector, q;
+    int16_t pid; /* the mass hypothesis of the fit, as a PDG code: +-211 or 2212 */
+    float px, py, pz, vx, vy, vz;
+    float p_err, chi2;
+    float proton_prob; /* by its times and its scattering, against a pion; 0 for a negative or a hit-based track */
+    int16_t ndf, n_hits;
+    uint32_t status;              /* TRACK_ bits */
+    float cov[TRACK_COVARIANCES]; /* of (vx, vy, vz, px, py, pz): the lower triangle, row by row */
+} track_row;
+
+extern const table_layout events_table, tracks_table, beam_tracks_table, hb_tracks_table;
