@@ -10,6 +10,7 @@ detector *detector_create_nominal(void)
     detector *dc = calloc(1, sizeof *dc);
     if (!dc)
         return NULL;
+    dc->n_boards = 1;
     const chamber_layout layout = layout_nominal();
     layout_place_wires(&layout, dc);
     for (int sector = 0; sector < N_SECTORS; sector++) {

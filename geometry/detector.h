@@ -9,6 +9,9 @@
 #include "geometry/drift.h"
 #include "geometry/frames.h"
 
+/* The chambers have 252 read-out boards. */
+enum { MAX_BOARDS = 512 };
+
 /* A sense wire: the line (x + dx_dy y, y, z + dz_dy y) for y_low <= y <= y_high. */
 typedef struct {
     double x, z, dx_dy, dz_dy;
@@ -17,6 +20,7 @@ typedef struct {
     float tdc_min, tdc_max; /* the timing cuts on TDC less jitter; infinite where there are none */
     bool read_at_high_y;    /* which end has the read-out */
     bool dead;
+    uint16_t board; /* the read-out board whose jitter it has, below the detector's n_boards */
 } sense_wire;
 
 typedef struct {
@@ -27,6 +31,8 @@ typedef struct {
     double solenoid_z;        /* lab frame: where the solenoid's centre stood */
     double jitter_period;
     int64_t jitter_phase, jitter_cycles;
+    int n_boards;                                 /* 1 where all wires have the same jitter */
+    double typical_start_time, start_time_spread; /* of the run's events; a spread of 0 where they are not known */
 } detector;
 
 /* The built-in detector: nominal wires, no T0 and no dead wire. NULL where memory runs out. */

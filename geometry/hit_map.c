@@ -8,13 +8,15 @@ static bool passes_cuts(const wire_timing *timing, float tdc)
     return tdc >= timing->tdc_min && tdc <= timing->tdc_max;
 }
 
-void hit_map_fill(hit_map *map, mapped_hit *storage, const dc_event *event, const wire_tables *wires, float jitter)
+void hit_map_fill(hit_map *map, mapped_hit *storage, const dc_event *event, const wire_tables *wires,
+                  const event_jitter *jitter)
 {
     memset(map->words, 0, sizeof map->words);
     for (int32_t i = 0; i < event->n_hits; i++) {
         const dc_hit *hit = &event->hits[i];
         const unsigned bit = hit->wire + WIRE_BIT_0;
-        const bool usable = passes_cuts(&wires->timing[hit->sector][hit->layer][hit->wire], (float)hit->tdc - jitter);
+        const wire_timing *timing = &wires->timing[hit->sector][hit->layer][hit->wire];
+        const bool usable = passes_cuts(timing, (float)hit->tdc - jitter->of_board[timing->board]);
         map->words[hit->sector][hit->layer][bit / 64] |= (uint64_t)usable << bit % 64;
     }
 
@@ -33,7 +35,7 @@ void hit_map_fill(hit_map *map, mapped_hit *storage, const dc_event *event, cons
     for (int32_t i = 0; i < event->n_hits; i++) {
         const dc_hit *hit = &event->hits[i];
         const wire_timing *timing = &wires->timing[hit->sector][hit->layer][hit->wire];
-        const float tdc = (float)hit->tdc - jitter;
+        const float tdc = (float)hit->tdc - jitter->of_board[timing->board];
         if (!passes_cuts(timing, tdc))
             continue;
         mapped_hit *place = &storage[hit_map_index(map, hit->sector, hit->layer, hit->wire)];

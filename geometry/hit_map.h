@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 
+#include "geometry/readout.h"
 #include "geometry/wire_tables.h"
 
 enum { MAX_EVENT_HITS = N_SECTORS * N_LAYERS * N_WIRES };
@@ -22,7 +23,8 @@ typedef struct {
 
 /* Maps the earliest hit of each live wire that passes the timing cuts. `storage` needs room for as many hits as the
  * event has, or MAX_EVENT_HITS if that is fewer. */
-void hit_map_fill(hit_map *map, mapped_hit *storage, const dc_event *event, const wire_tables *wires, float jitter);
+void hit_map_fill(hit_map *map, mapped_hit *storage, const dc_event *event, const wire_tables *wires,
+                  const event_jitter *jitter);
 
 /* Written out, because the baseline instruction set has no such instruction and the library call is slower. */
 static inline int count_bits(uint64_t word)

@@ -36,7 +36,8 @@ static void copy_layer(wire_tables *wires, const detector *dc, int sector, int l
         wires->lines[sector][layer][w] =
             (wire_line){(float)wire->x, (float)wire->z, (float)wire->dx_dy, (float)wire->dz_dy,
                         (float)(wire->read_at_high_y ? wire->y_high : wire->y_low)};
-        wires->timing[sector][layer][w] = (wire_timing){wire->t0, wire->dead ? INFINITY : wire->tdc_min, wire->tdc_max};
+        wires->timing[sector][layer][w] =
+            (wire_timing){wire->t0, wire->dead ? INFINITY : wire->tdc_min, wire->tdc_max, wire->board};
         wires->dead[sector][layer] |= (wire_bits)wire->dead << (w + WIRE_BIT_0);
     }
 }

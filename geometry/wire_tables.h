@@ -29,6 +29,7 @@ typedef struct {
 /* A dead wire has an empty range. */
 typedef struct {
     float t0, tdc_min, tdc_max;
+    int32_t board;
 } wire_timing;
 
 typedef struct {

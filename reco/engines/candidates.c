@@ -10,8 +10,9 @@ void find_event_segments(batch *all, event_work *event)
     dc_event usable = *event->input;
     if (event->status & (EVENT_NOT_PHYSICS | EVENT_DAMAGED))
         usable.n_hits = 0;
-    hit_map_fill(&event->map, all->free.hits, &usable, &context->wires,
-                 (float)detector_jitter(context->dc, usable.timestamp));
+    event_jitter jitter;
+    event_jitter_init(&jitter, context->dc, &usable);
+    hit_map_fill(&event->map, all->free.hits, &usable, &context->wires, &jitter);
     all->free.hits += event->map.count;
     all->counts[COUNT_HITS] += (uint64_t)usable.n_hits;
 

@@ -145,10 +145,7 @@ void allow_for_other_mass(vertex_fit *vertex)
 
 static void start_vertex(const batch *all, event_work *event, vertex_fit *vertex, const track_fit *fit)
 {
-    const detector *dc = all->context->dc;
-    const dc_event *input = event->input;
-    const vec3 raster = input->has_raster ? (vec3){input->raster_x, input->raster_y, 0} : (vec3){0, 0, 0};
-    const vec3 beam = lab_to_sector((vec3){dc->beam_x + raster.x, dc->beam_y + raster.y, 0}, fit->sector);
+    const vec3 beam = lab_to_sector(beam_position(all->context->dc, event->input), fit->sector);
     vertex->fit = fit;
     /* A wilder position would overflow; its tracks are flagged as off the beam all the same. */
     const double furthest = 100;

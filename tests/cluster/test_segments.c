@@ -62,7 +62,7 @@ static void add_line(bench *b, int k, double x, double y, double slope, unsigned
 
 static int search(bench *b, int k)
 {
-    hit_map_fill(&b->map, b->storage, &(dc_event){.n_hits = b->n_hits, .hits = b->hits}, &b->wires, 0);
+    hit_map_fill(&b->map, b->storage, &(dc_event){.n_hits = b->n_hits, .hits = b->hits}, &b->wires, &(event_jitter){0});
     return find_segments(&b->finder, &b->map, SECTOR, k, b->found[k], &b->busy);
 }
 
