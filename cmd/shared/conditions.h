@@ -1,88 +1,18 @@
-/* The conditions of a run: the options that name constants and field maps, and the detector and the field that they
- * give for a run number. Every subcommand that needs a detector or a field goes through here.
+/* The options that choose the constants and the field, for every subcommand that needs a detector or a field.
  *
  *     conditions_options chosen = conditions_default_options();
  *     const option_group groups[] = {..., {"Field", field_options, &chosen},
  *                                    {"Constants", constants_options, &chosen}, {0}};
  *     conditions *source = conditions_create(&command, &chosen, &error);
- *     conditions_key key;
- *     conditions_find(source, event->run, event->torus, event->solenoid, &key, &error);
- *     detector *dc = conditions_build(source, &key, &field, &error);
- *
- * Memory does not grow with the number of runs: what is built belongs to the caller, who keeps it for as long as the
- * key stays the same. Calls on one handle may come from any thread. */
+ */
 #pragma once
 
-#include <stdio.h>
-
-#include "bfield/magnets.h"
 #include "cmd/shared/options.h"
-#include "data/attributes.h"
-#include "geometry/constants/constants.h"
-
-enum { MAX_CONSTANTS_FOLDERS = 8, MAX_FIELD_SCALE = 10 };
-
-#define STAGGER_WORDS "notonrefwire|on|off"
-#define FEEDTHROUGH_WORDS "shift|shiftanddir|off"
-#define BOW_WORDS "on|off"
-enum { BOW_ON, BOW_OFF };
-
-typedef struct {
-    const char *paths[MAX_CONSTANTS_FOLDERS]; /* a later one wins */
-    int count;
-} constants_folders;
-
-typedef struct {
-    double torus, solenoid; /* NAN: the event's own scale */
-    double solenoid_z;      /* NAN: from the constants */
-    const char *torus_map, *solenoid_map;
-    const char *ccdb, *variation;
-    char timestamp[20]; /* "YYYY-MM-DD hh:mm:ss", or empty */
-    constants_folders folders;
-    int stagger, feedthroughs, bow; /* indices of the words of their options */
-} conditions_options;
-
-conditions_options conditions_default_options(void);
+#include "reco/conditions/conditions.h"
 
 /* Both tables set a conditions_options. */
-extern const option_spec field_options[];     /* --torus --solenoid --torus-map --solenoid-map --solenoid-z */
-extern const option_spec constants_options[]; /* --ccdb --variation --timestamp --constants, and the conventions */
+extern const option_spec field_options[];     /* the scales, maps and positions of the magnets */
+extern const option_spec constants_options[]; /* the sources of the constants, and the geometry conventions */
 
-typedef struct conditions conditions;
-
-/* Loads the maps and the text tables, and opens the CCDB snapshot of --ccdb or CCDB_CONNECTION. Warnings are printed
- * in the name of `command`, each once. NULL on failure. */
+/* As conditions_open(), with the warnings printed in the name of `command`. */
 conditions *conditions_create(const command_spec *command, const conditions_options *options, dc_error *error);
-void conditions_destroy(conditions *source); /* NULL is allowed */
-
-/* All that decides a detector and a field. */
-typedef struct {
-    int32_t run;
-    double torus, solenoid;           /* the scales in force: the options', or else the event's */
-    int64_t assignments[N_CONSTANTS]; /* CCDB's id for each table that comes from there */
-} conditions_key;
-
-/* The key for a run and an event's scales; pass NAN for scales that the input lacks. Fails where a scale is unknown or
- * absurd, and says which option supplies it. Asks CCDB only when the run is not among the latest few. */
-bool conditions_find(conditions *source, int32_t run, double torus, double solenoid, conditions_key *key,
-                     dc_error *error);
-
-/* Whether two keys give the same detector and field, whatever their run numbers. */
-bool conditions_same(const conditions_key *a, const conditions_key *b);
-
-/* A new detector, which the caller frees with detector_destroy(), and the field, whose maps belong to `source`.
- * Takes a few milliseconds. NULL on failure: the message names the table and the row. */
-detector *conditions_build(conditions *source, const conditions_key *key, magnetic_field *field, dc_error *error);
-
-/* Has every detector that is built from now on pass through `correct`, one at a time; NULL ends that. Where it returns
- * false, the build fails. */
-typedef bool detector_corrector(void *state, int32_t run, detector *dc, dc_error *error);
-void conditions_set_corrector(conditions *source, detector_corrector *correct, void *state);
-
-/* Where each table of the detectors built so far came from, in a few lines for the summary. */
-void conditions_print_origins(conditions *source, FILE *stream);
-
-/* For the output file. The first sets what the options fix, so parts of one job agree on it. The second sets the lists
- * "constants_origins" ("TABLE: ORIGIN") and "field_settings", which depend on the runs met and hold no text twice. */
-void conditions_describe_options(const conditions *source, attribute_list *attributes);
-void conditions_describe_origins(conditions *source, attribute_list *attributes);

@@ -1,8 +1,7 @@
-/* The tables of the read-out: T0, jitter, timing cuts and wire status. */
+#include "geometry/constants/channels.h"
+
 #include <limits.h>
 #include <math.h>
-
-#include "geometry/constants/parts.h"
 
 int wire_cable(int layer, int wire)
 {

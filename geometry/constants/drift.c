@@ -1,9 +1,8 @@
-/* The tables of the drift cells: time to distance, with or without the pressure, and the resolution. */
+#include "geometry/constants/drift.h"
+
 #include <math.h>
 #include <stddef.h>
 #include <stdio.h>
-
-#include "geometry/constants/parts.h"
 
 typedef struct {
     const char *name;          /* in time2dist */

@@ -1,8 +1,6 @@
-/* The tables under /geometry. The limits are far outside anything surveyed: they catch wrong units and wrong columns.
- */
-#include <math.h>
+#include "geometry/constants/geometry.h"
 
-#include "geometry/constants/parts.h"
+#include <math.h>
 
 static void require_if_given(table_cursor *row, const char *name, double value)
 {

@@ -1,4 +1,4 @@
-/* The record of where constants came from, over all runs of a job. Private to cmd/shared/conditions.c. */
+/* The record of where constants came from, over all runs of a job. Private to this folder. */
 #pragma once
 
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "cmd/shared/context_cache.h"
+#include "reco/conditions/context_cache.h"
 
 #include <pthread.h>
 #include <stdlib.h>

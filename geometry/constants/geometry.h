@@ -1,0 +1,10 @@
+/* The tables under /geometry. The limits are far outside anything surveyed: they catch wrong units and wrong columns.
+ */
+#pragma once
+
+#include "geometry/constants/tables.h"
+
+/* A step of detector_create(). */
+bool apply_geometry(const detector_constants *constants, detector *dc, dc_error *error);
+
+enum { MAX_SOLENOID_SHIFT = 100 }; /* cm */
