@@ -2,8 +2,8 @@
  * must be a constant of at most MAX_CHOLESKY: every loop then unrolls, and the matrices stay in registers. */
 #pragma once
 
+#include "geometry/simd/simd.h"
 #include "kalman/packed.h"
-#include "kalman/simd.h"
 
 enum { MAX_CHOLESKY = 12 };
 

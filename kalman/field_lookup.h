@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bfield/grid.h"
-#include "kalman/simd.h"
+#include "geometry/simd/simd.h"
 
 typedef struct {
     vfloat b[3];

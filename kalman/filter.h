@@ -2,8 +2,8 @@
  * are small, and that is what makes single precision enough. */
 #pragma once
 
+#include "geometry/simd/simd.h"
 #include "kalman/packed.h"
-#include "kalman/simd.h"
 
 /* What is known of a state, in one of two forms. Moments: the mean and the covariance C. Information: the matrix
  * W = C^-1 and the vector W mean, which can also say that nothing is known. */

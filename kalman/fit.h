@@ -8,7 +8,7 @@
 #pragma once
 
 #include "geometry/hit_map.h"
-#include "kalman/isa.h"
+#include "geometry/simd/isa.h"
 #include "kalman/model.h"
 #include "kalman/packed.h"
 

@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 #include "cluster/crosses.h"
-#include "kalman/isa.h"
+#include "geometry/simd/isa.h"
 #include "kalman/model.h"
 
 typedef enum { START_TIME_FIT, START_TIME_BANK, START_TIME_FIXED } start_time_source;

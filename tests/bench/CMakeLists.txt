@@ -5,7 +5,7 @@ list(REMOVE_ITEM sources ${kernels})
 add_executable(benchmark ${sources})
 target_link_libraries(benchmark PRIVATE reco PkgConfig::GSL ${CMAKE_DL_LIBS})
 
-# Compiles sources as kalman/build.cmake does, with `suffix` ending their external names.
+# Compiles sources as geometry/build.cmake does, with `suffix` ending their external names.
 function(add_kernels suffix isa)
     add_library(bench_${suffix} OBJECT ${ARGN})
     target_compile_options(bench_${suffix} PRIVATE $<TARGET_PROPERTY:kalman_${isa},COMPILE_OPTIONS>)

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "kalman/isa.h"
+#include "geometry/simd/isa.h"
 #include "tests/bench/kernel.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))

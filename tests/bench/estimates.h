@@ -2,7 +2,7 @@
  * of processor. Where there are no such estimates, the exact operations stand in. */
 #pragma once
 
-#include "kalman/simd.h"
+#include "geometry/simd/simd.h"
 
 #if LANES == 16
 #define RECIPROCAL_ESTIMATE X86(rcp14)

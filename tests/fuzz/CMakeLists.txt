@@ -4,7 +4,7 @@ if(NOT CMAKE_C_COMPILER_ID STREQUAL "Clang")
 endif()
 
 # The parsers are compiled again, with coverage, and apart from the built-in field that bfield/ computes.
-file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ../../data/*.c ../../geometry/*.c ../../bfield/map.c ../../kalman/isa.c
+file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ../../data/*.c ../../geometry/*.c ../../bfield/map.c
      ../../reco/engines/settings*.c)
 add_library(fuzzed STATIC ${parsers})
 get_target_property(libraries data LINK_LIBRARIES)

@@ -1,4 +1,4 @@
-#include "kalman/isa.h"
+#include "geometry/simd/isa.h"
 
 const char *isa_name(simd_isa isa)
 {

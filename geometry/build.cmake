@@ -1,0 +1,20 @@
+# The kernels are one source, compiled once for each instruction set.
+set(SIMD_ISAS baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    list(APPEND SIMD_ISAS avx2 avx512)
+endif()
+set(SIMD_ISAS ${SIMD_ISAS} CACHE INTERNAL "")
+set(SIMD_FLAGS_baseline "" CACHE INTERNAL "")
+set(SIMD_FLAGS_avx2 -mavx2 -mfma -mpopcnt -mbmi -mbmi2 CACHE INTERNAL "")
+set(SIMD_FLAGS_avx512 ${SIMD_FLAGS_avx2} -mavx512f -mavx512dq -mavx512vl -mavx512bw CACHE INTERNAL "")
+
+# Adds a folder's *_simd.c files to its library, once for each instruction set.
+function(add_simd_kernels folder)
+    file(GLOB_RECURSE kernels CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*_simd.c)
+    foreach(isa ${SIMD_ISAS})
+        add_library(${folder}_${isa} OBJECT ${kernels})
+        target_compile_options(${folder}_${isa} PRIVATE ${SIMD_FLAGS_${isa}} -ffp-contract=fast)
+        target_compile_definitions(${folder}_${isa} PRIVATE SIMD_ISA=${isa})
+        target_sources(${folder} PRIVATE $<TARGET_OBJECTS:${folder}_${isa}>)
+    endforeach()
+endfunction()
