@@ -65,6 +65,19 @@ static bool parse_start_time(const char *text, void *field, dc_error *error)
     return true;
 }
 
+static bool parse_target(const char *text, void *field, dc_error *error)
+{
+    double ends[2];
+    const int count = option_numbers(text, ':', ends, 2);
+    if (!count || ends[0] > ends[count - 1] || ends[0] < MOST_UPSTREAM_TARGET ||
+        ends[count - 1] > MOST_DOWNSTREAM_TARGET)
+        return error_set(
+            error, "expected Z or FROM:TO in cm, from %d to %d and with the upstream end first, such as -5.5:-0.5",
+            MOST_UPSTREAM_TARGET, MOST_DOWNSTREAM_TARGET);
+    *(target_extent *)field = (target_extent){.from = (float)ends[0], .to = (float)ends[count - 1]};
+    return true;
+}
+
 const option_spec job_thread_options[] = {
     {"threads", 'j', OPTION_INTEGER, offsetof(job_options, threads), "N",
      .help = "threads to use (default: the CPUs that the job may use)", .min = 1, .max = PIPELINE_MAX_THREADS},
@@ -74,6 +87,21 @@ const option_spec job_thread_options[] = {
 const option_spec job_detail_options[] = {
     {"detail", 0, OPTION_FLAG, offsetof(job_options, settings.detail),
      .help = "also write hits, clusters, crosses, candidates, trajectories and states"},
+    {0},
+};
+
+const option_spec job_hit_based_options[] = {
+    {"hit-based-only", 0, OPTION_FLAG, offsetof(job_options, settings.hit_based_only),
+     .help =
+         "ignore the drift times and find only hit-based tracks, for input whose times are missing or uncalibrated"},
+    {0},
+};
+
+const option_spec job_target_options[] = {
+    {"target", 0, OPTION_CUSTOM, offsetof(job_options, settings.target), "Z[:Z]",
+     .help = "where the target is along the beam, or where it begins and ends, in cm (default: 0, which suits any "
+             "target within 25 cm of it)",
+     .parse = parse_target},
     {0},
 };
 
@@ -141,6 +169,9 @@ void job_describe(const job_options *options, const reco_settings *settings, att
     describe_choice(attributes, "fitter", FITTER_WORDS, (int)settings->fitter);
     describe_choice(attributes, "isa", ISA_WORDS, options->isa);
     attributes_set_integer(attributes, "detail", settings->detail);
+    attributes_set_integer(attributes, "hit_based_only", settings->hit_based_only);
+    snprintf(text, sizeof text, "%.7g:%.7g", settings->target.from, settings->target.to);
+    attributes_set_text(attributes, "target", text);
     for (int tag = 0, used = 0; tag <= MAX_ORDER_TAG; tag++)
         if (options->order_tags >> tag & 1)
             used += snprintf(text + used, sizeof text - (size_t)used, "%s%d", used ? "," : "", tag);

@@ -18,14 +18,17 @@ typedef struct {
 job_options job_default_options(void);
 
 /* All set a job_options. */
-extern const option_spec job_thread_options[]; /* -j */
-extern const option_spec job_detail_options[]; /* --detail; in neither list of groups below */
-extern const option_spec job_window_options[]; /* --skip -n --shard */
-extern const option_spec job_engine_options[]; /* --config --start-time --rescue --fitter --isa --order-tags */
+extern const option_spec job_thread_options[];    /* -j */
+extern const option_spec job_detail_options[];    /* --detail; in neither list of groups below */
+extern const option_spec job_hit_based_options[]; /* --hit-based-only; in neither list of groups below */
+extern const option_spec job_target_options[];    /* --target */
+extern const option_spec job_window_options[];    /* --skip -n --shard */
+extern const option_spec job_engine_options[];    /* --config --start-time --rescue --fitter --isa --order-tags */
 
 /* The groups that decide an event's tracks, and with them those that choose events and threads. */
 #define JOB_SETTINGS_GROUPS(chosen)                                                                                    \
-    {"Reconstruction", job_engine_options, (chosen)}, {"Field", field_options, &(chosen)->conditions},                 \
+    {"Reconstruction", job_engine_options, (chosen)}, {NULL, job_target_options, (chosen)},                            \
+        {"Field", field_options, &(chosen)->conditions},                                                               \
     {                                                                                                                  \
         "Constants", constants_options, &(chosen)->conditions                                                          \
     }

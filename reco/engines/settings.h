@@ -14,6 +14,14 @@ typedef enum { RESCUE_NONE, RESCUE_MULTISTART, RESCUE_SMC } rescue_kind;
 
 enum { MAX_SECTOR_CANDIDATES = 64, MAX_RESCUE_STARTS = 64 };
 
+/* The targets that the field grid and the way back to the beam line cover. Lab frame, cm. */
+enum { MOST_UPSTREAM_TARGET = -100, MOST_DOWNSTREAM_TARGET = 50 };
+
+/* Where the target begins and ends along the beam. Lab frame, cm. */
+typedef struct {
+    float from, to;
+} target_extent;
+
 /* cut_table() gives the unit and the reason of each. */
 typedef struct {
     segment_cuts segments;
@@ -38,6 +46,8 @@ typedef struct {
     float start_time; /* ns, for START_TIME_FIXED */
     fitter_kind fitter;
     rescue_kind rescue;
+    bool hit_based_only; /* ignore the hits' times, and stop after the hit-based fit */
+    target_extent target;
     simd_isa isa; /* must be available */
     bool detail;  /* also fill the tables from TABLE_HITS on */
     reco_cuts cuts;
