@@ -105,6 +105,21 @@ void attributes_append_once(attribute_list *list, const char *name, const char *
     attributes_append(list, name, text);
 }
 
+void attributes_set_content(attribute_list *list, const char *key, const char *path, const char *digest)
+{
+    char name[256];
+    snprintf(name, sizeof name, CONTENT_PREFIX "%s", key);
+    attribute *item = emptied(list, name, ATTRIBUTE_TEXTS);
+    add_text(list, item, digest);
+    add_text(list, item, path);
+}
+
+const char *attributes_text(const attribute_list *list, const char *name, const char *otherwise)
+{
+    const attribute *item = attributes_find(list, name);
+    return item && item->n_texts ? item->texts[0] : otherwise;
+}
+
 int64_t attributes_integer(const attribute_list *list, const char *name, int64_t otherwise)
 {
     const attribute *item = attributes_find(list, name);

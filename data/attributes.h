@@ -34,11 +34,19 @@ void attributes_set_copy(attribute_list *list, const attribute *original);
 void attributes_append(attribute_list *list, const char *name, const char *text);
 void attributes_append_once(attribute_list *list, const char *name, const char *text);
 
+/* Records what a file that steers the job held, as the attribute "content.KEY" with the two texts [digest, path].
+ * Outputs are compared by the digest, so a file may move; the path is there for messages. */
+#define CONTENT_PREFIX "content."
+void attributes_set_content(attribute_list *list, const char *key, const char *path, const char *digest);
+
 /* NULL where there is none of that name. Valid until the list changes. */
 const attribute *attributes_find(const attribute_list *list, const char *name);
 
 /* The value, or `otherwise` where the attribute is absent or of another kind. */
 int64_t attributes_integer(const attribute_list *list, const char *name, int64_t otherwise);
+
+/* The first text of an attribute, or `otherwise` where it has none. */
+const char *attributes_text(const attribute_list *list, const char *name, const char *otherwise);
 
 /* The texts of an attribute and their count, which is 0 where it is absent or a number. */
 char *const *attributes_texts(const attribute_list *list, const char *name, size_t *count);
