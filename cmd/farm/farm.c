@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cmd/farm/progress.h"
-#include "cmd/farm/slurm.h"
+#include "cmd/farm/status.h"
 #include "cmd/shared/interrupt.h"
 #include "cmd/shared/reco_job.h"
+#include "reco/farm/slurm.h"
 
 enum { NO_TASK = -1 };
 
@@ -132,6 +132,24 @@ static int settle_plan(farm_plan *plan, const choices *chosen, const command_lin
     if (code != EXIT_OK || chosen->dry_run)
         return code;
     return plan_save(plan, &error) ? EXIT_OK : command_failure(&command, &error);
+}
+
+/* Runs a task in this process, unless it is finished. False where its log cannot be written. */
+static bool task_run(const farm_plan *plan, int task, int64_t threads, int *exit_code, dc_error *error)
+{
+    task_log log;
+    if (!task_log_open(&log, plan, task, error))
+        return false;
+    word_list words = task_command(plan, task, threads);
+    if (log.found == PART_COMPLETE || log.found == PART_DAMAGED)
+        *exit_code = log.found == PART_COMPLETE ? EXIT_OK : EXIT_DAMAGED;
+    else if (!words_are_whole(&words, error))
+        *exit_code = command_failure(&command, error);
+    else
+        *exit_code = (task == plan_merge_task(plan) ? merge_command : run_command)((int)words.count, words.items);
+    words_free(&words);
+    task_log_close(&log);
+    return true;
 }
 
 static int do_one_task(const farm_plan *plan, const choices *chosen)

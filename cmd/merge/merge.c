@@ -1,10 +1,10 @@
 /* dcreco merge: joins the outputs of several runs into the one that a single run would have written. */
 #include <inttypes.h>
 
-#include "cmd/merge/plan.h"
 #include "cmd/shared/interrupt.h"
 #include "cmd/shared/run_report.h"
 #include "data/output_file.h"
+#include "reco/farm/merge_plan.h"
 #include "reco/pipeline/h5_output.h"
 
 typedef struct {

@@ -2,7 +2,8 @@
  * record to go stale when a job is killed. */
 #pragma once
 
-#include "cmd/farm/plan.h"
+#include "reco/farm/plan.h"
+#include "reco/pipeline/parts.h"
 
 typedef enum {
     TASK_NEW,
@@ -26,6 +27,13 @@ static inline bool task_is_finished(task_state state)
 /* The `run` or `merge` command that does a task, from the subcommand's name on. With 0 threads, `run` chooses. */
 word_list task_command(const farm_plan *plan, int task, int64_t threads);
 
-/* Runs it with its messages added to its log, unless it is finished. Waits while another process runs the same task.
- * False where the log cannot be written; otherwise `exit_code` is the command's. */
-bool task_run(const farm_plan *plan, int task, int64_t threads, int *exit_code, dc_error *error);
+/* The log of a task that this process is running. */
+typedef struct {
+    int file, former_stderr;
+    part_state found; /* the state of the task's output once the log was ours */
+} task_log;
+
+/* Takes the task for this process, and sends stderr to its log until task_log_close(). Waits while another process has
+ * the same task. False where the log cannot be written. */
+bool task_log_open(task_log *log, const farm_plan *plan, int task, dc_error *error);
+void task_log_close(task_log *log);

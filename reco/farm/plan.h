@@ -6,7 +6,7 @@
 #include <limits.h>
 #include <stdint.h>
 
-#include "cmd/farm/words.h"
+#include "reco/farm/words.h"
 
 enum { MAX_TASKS = 1000000 };
 

@@ -1,4 +1,4 @@
-#include "cmd/merge/plan.h"
+#include "reco/farm/merge_plan.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "cmd/farm/words.h"
+#include "reco/farm/words.h"
 
 #include <errno.h>
 #include <fcntl.h>

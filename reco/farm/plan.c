@@ -1,4 +1,4 @@
-#include "cmd/farm/plan.h"
+#include "reco/farm/plan.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -7,7 +7,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cmd/shared/options.h"
 #include "data/output_file.h"
 #include "data/text/text.h"
 
@@ -141,7 +140,7 @@ bool plan_load(farm_plan *plan, dc_error *error)
             words_add(&plan->inputs, "%s", input);
         else if (option)
             words_add(&plan->options, "%s", option);
-        else if (!shards || !option_integer(shards, &plan->shards) || plan->shards < 1)
+        else if (!shards || !text_to_integer(shards, &plan->shards) || plan->shards < 1)
             ok = error_set(error, "%s, line %zu: not understood", plan_file(plan, PLAN_NAME).text, i + 1);
     }
     words_free(&lines);

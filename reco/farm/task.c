@@ -1,4 +1,4 @@
-#include "cmd/farm/task.h"
+#include "reco/farm/task.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -8,9 +8,6 @@
 #include <sys/file.h>
 #include <time.h>
 #include <unistd.h>
-
-#include "cmd/commands.h"
-#include "reco/pipeline/parts.h"
 
 static part_state output_state(const farm_plan *plan, int task)
 {
@@ -86,37 +83,27 @@ static void print_heading(void)
     fprintf(stderr, "== %s on %s\n", date, host);
 }
 
-static int run_unless_finished(const farm_plan *plan, int task, int64_t threads)
-{
-    const part_state before = output_state(plan, task);
-    if (before == PART_COMPLETE || before == PART_DAMAGED)
-        return before == PART_COMPLETE ? EXIT_OK : EXIT_DAMAGED;
-    print_heading();
-    word_list words = task_command(plan, task, threads);
-    int code = EXIT_FAILED;
-    if (words.out_of_memory)
-        fputs("dcreco farm: out of memory\n", stderr);
-    else
-        code = (task == plan_merge_task(plan) ? merge_command : run_command)((int)words.count, words.items);
-    words_free(&words);
-    return code;
-}
-
-bool task_run(const farm_plan *plan, int task, int64_t threads, int *exit_code, dc_error *error)
+bool task_log_open(task_log *log, const farm_plan *plan, int task, dc_error *error)
 {
     const farm_path path = plan_log(plan, task);
-    const int log = open(path.text, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
-    if (log < 0)
+    log->file = open(path.text, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+    if (log->file < 0)
         return error_set(error, "%s: %s", path.text, strerror(errno));
     /* Some cluster file systems have no locks. Work may then be done twice, but an output still appears whole. */
-    const bool is_alone = flock(log, LOCK_EX) == 0, was_tried = lseek(log, 0, SEEK_END) > 0;
+    const bool is_alone = flock(log->file, LOCK_EX) == 0, was_tried = lseek(log->file, 0, SEEK_END) > 0;
     if (is_alone && was_tried)
         remove_leftovers(plan, task);
-    const int own_messages = dup(STDERR_FILENO);
-    dup2(log, STDERR_FILENO);
-    *exit_code = run_unless_finished(plan, task, threads);
-    dup2(own_messages, STDERR_FILENO);
-    close(own_messages);
-    close(log);
+    log->former_stderr = dup(STDERR_FILENO);
+    dup2(log->file, STDERR_FILENO);
+    log->found = output_state(plan, task);
+    if (log->found != PART_COMPLETE && log->found != PART_DAMAGED)
+        print_heading();
     return true;
+}
+
+void task_log_close(task_log *log)
+{
+    dup2(log->former_stderr, STDERR_FILENO);
+    close(log->former_stderr);
+    close(log->file);
 }

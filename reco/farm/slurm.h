@@ -2,7 +2,7 @@
  * record of what was submitted. */
 #pragma once
 
-#include "cmd/farm/task.h"
+#include "reco/farm/task.h"
 
 /* Whether sbatch is on PATH. */
 bool slurm_is_installed(void);

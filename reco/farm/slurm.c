@@ -1,4 +1,4 @@
-#include "cmd/farm/slurm.h"
+#include "reco/farm/slurm.h"
 
 #include <errno.h>
 #include <libdeflate.h>
@@ -6,9 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cmd/shared/options.h"
-#include "cmd/shared/run_report.h"
 #include "data/output_file.h"
+#include "data/text/text.h"
 
 #define SCRIPT_NAME "job.sh"
 
@@ -74,7 +73,7 @@ static void read_queue_line(const farm_plan *plan, const char *line, task_state 
     char first_text[32], job[32], index_text[32], state[32];
     int64_t first, index = 0;
     if (sscanf(line, "%31s %31s %31s %31s", first_text, job, index_text, state) != 4 ||
-        !option_integer(first_text, &first) || (strcmp(index_text, "N/A") && !option_integer(index_text, &index)))
+        !text_to_integer(first_text, &first) || (strcmp(index_text, "N/A") && !text_to_integer(index_text, &index)))
         return;
     if (first < 0 || index < 0 || index > plan_merge_task(plan) - first)
         return;
