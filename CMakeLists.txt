@@ -21,10 +21,7 @@ if(DCRECO_SANITIZE)
     add_link_options(-fsanitize=${DCRECO_SANITIZE})
 endif()
 
-find_package(Threads REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(FILES REQUIRED IMPORTED_TARGET hdf5 zlib libdeflate liblz4 sqlite3 yaml-0.1)
-pkg_check_modules(GSL REQUIRED IMPORTED_TARGET gsl)
+include(packaging/libraries.cmake)
 
 # A folder is a static library of its sources and its subfolders, and may use the libraries named after it.
 function(folder_library name)
@@ -36,7 +33,9 @@ function(folder_library name)
     include(${name}/build.cmake OPTIONAL)
 endfunction()
 
-folder_library(data PkgConfig::FILES Threads::Threads m)
+folder_library(data PkgConfig::HDF5 PkgConfig::ZLIB PkgConfig::DEFLATE PkgConfig::LZ4 PkgConfig::SQLITE PkgConfig::YAML
+               Threads::Threads m)
+target_link_libraries(data PRIVATE PkgConfig::CJSON)
 folder_library(geometry data)
 folder_library(bfield geometry)
 folder_library(cluster geometry)

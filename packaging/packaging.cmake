@@ -19,6 +19,9 @@ if(NOT CMAKE_CROSSCOMPILING)
 endif()
 
 set(CPACK_GENERATOR DEB)
+# With Makefiles, cpack would first build everything, the tests included. With this generator it builds nothing, and
+# does not need Ninja either; `make deb` builds the program before it.
+set(CPACK_CMAKE_GENERATOR Ninja)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The dcreco authors")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
