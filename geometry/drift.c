@@ -142,7 +142,16 @@ double drift_distance(const drift_cell *cell, double time, double alpha, double 
 double drift_resolution(const drift_cell *cell, double distance)
 {
     const double *s = cell->sigma, y = fmin(fmax(distance / cell->d_max, 0), 1), y4 = y * y * y * y;
-    return cell->sigma_scale * (s[0] + s[1] / ((s[2] + y) * (s[2] + y)) + s[3] * y4 * y4);
+    const double beam_term = cell->sigma_beam * y * sqrt(y) * (y - BEAM_CURVE_ROOT);
+    return cell->sigma_scale * (s[0] + s[1] / ((s[2] + y) * (s[2] + y)) + s[3] * y4 * y4 + beam_term);
+}
+
+void drift_use_beam_resolution(drift_cell *cell)
+{
+    cell->sigma_scale = 0.1;
+    cell->sigma[0] = 0.06 / cell->sigma_scale;
+    cell->sigma[1] = cell->sigma[3] = 0;
+    cell->sigma_beam = 0.18 / pow(HALF_PITCH, 2.5) / cell->sigma_scale;
 }
 
 drift_cell drift_cell_nominal(int superlayer, double d_max)

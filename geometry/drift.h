@@ -11,11 +11,21 @@ typedef struct {
     double delta_b;     /* scales the delay by the field; 0 outside region 2 */
     double b[4];        /* the shape of that delay */
     double sigma[4];    /* parameter1..4 of the resolution */
-    double sigma_scale; /* cm: the resolution is sigma_scale (s0 + s1 / (s2 + y)^2 + s3 y^8), y = distance / d_max */
+    double sigma_beam;  /* the weight of the term that coatjava's curve for beam data needs; otherwise 0 */
+    double sigma_scale; /* cm; it multiplies all terms of the resolution */
 } drift_cell;
 
+/* With y = distance / d_max, the resolution is
+ *
+ *     sigma_scale (sigma[0] + sigma[1] / (sigma[2] + y)^2 + sigma[3] y^8 + sigma_beam y^1.5 (y - BEAM_CURVE_ROOT))
+ *
+ * coatjava's curve for beam data is 0.06 - 0.14 x^1.5 + 0.18 x^2.5 cm. Its x is the distance over half the pitch of the
+ * wires, and that half pitch is HALF_PITCH times d_max. */
+#define HALF_PITCH 0.8707957 /* cos 30 / cos 6 */
+#define BEAM_CURVE_ROOT (HALF_PITCH * 0.14 / 0.18)
+
 /* The angle alpha of the drift model, 0..pi/6. `slope` is the track's dx/dz across the wire in the tilted frame;
- * `b_field` is the field's magnitude in region 2 and 0 elsewhere; only the sign of `torus_scale` counts. */
+ * `b_field` is the field's magnitude, which twists the drift lines; only the sign of `torus_scale` counts. */
 double drift_angle(double slope, double b_field, double torus_scale);
 
 /* The drift time at a distance from the wire. Below 0 and beyond the cell's edge, d_max cos(pi/6 - alpha), it goes on
@@ -30,6 +40,9 @@ double drift_distance(const drift_cell *cell, double time, double alpha, double 
 
 /* The standard deviation of a measured distance; one outside 0..d_max counts as the nearer of the two. */
 double drift_resolution(const drift_cell *cell, double distance);
+
+/* Gives a cell the resolution that coatjava assumes for beam data. */
+void drift_use_beam_resolution(drift_cell *cell);
 
 /* The built-in cell of a superlayer (from 0). */
 drift_cell drift_cell_nominal(int superlayer, double d_max);

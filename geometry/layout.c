@@ -152,22 +152,7 @@ static motion alignment_of(const chamber_layout *layout, int sector, int region)
     };
 }
 
-static void set_line(sense_wire *wire, vec3 low, vec3 high)
-{
-    wire->dx_dy = (high.x - low.x) / (high.y - low.y);
-    wire->dz_dy = (high.z - low.z) / (high.y - low.y);
-    wire->x = low.x - wire->dx_dy * low.y;
-    wire->z = low.z - wire->dz_dy * low.y;
-    wire->y_low = low.y;
-    wire->y_high = high.y;
-}
-
-static bool read_at_high_y(int sector, int superlayer)
-{
-    return superlayer / 2 == 1 ? sector >= 2 && sector <= 4 : superlayer != 1;
-}
-
-static void place_layer(const chamber_layout *layout, int sector, int layer, detector *dc)
+double layout_layer(const chamber_layout *layout, int sector, int layer, wire_span wires[N_WIRES])
 {
     const int superlayer = layer / SUPERLAYER_LAYERS, region = superlayer / 2;
     const wire_plane plane = plane_of(layout, sector, superlayer, layer % SUPERLAYER_LAYERS + 1);
@@ -178,17 +163,7 @@ static void place_layer(const chamber_layout *layout, int sector, int layer, det
         /* The plates stand at about 30 degrees to x, so half of their deflection is across the wire. */
         for (int end = LOW; end <= HIGH; end++)
             ends[end].x += 0.5 * layout->placements[sector][region].bow[end] * bow_profile(index + 1);
-        sense_wire *wire = &dc->wires[sector][layer][index];
-        set_line(wire, move(&alignment, ends[LOW]), move(&alignment, ends[HIGH]));
-        wire->read_at_high_y = read_at_high_y(sector, superlayer);
+        wires[index] = (wire_span){.low = move(&alignment, ends[LOW]), .high = move(&alignment, ends[HIGH])};
     }
-    dc->layer_z[layer] = plane.z;
-    dc->cells[sector][superlayer].d_max = 2 * layout->superlayers[superlayer].wpdist;
-}
-
-void layout_place_wires(const chamber_layout *layout, detector *dc)
-{
-    for (int sector = 0; sector < N_SECTORS; sector++)
-        for (int layer = 0; layer < N_LAYERS; layer++)
-            place_layer(layout, sector, layer, dc);
+    return plane.z;
 }

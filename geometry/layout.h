@@ -2,7 +2,8 @@
  * Units: cm and degrees. Indices count from 0. docs/detector.md has the formulas. */
 #pragma once
 
-#include "geometry/detector.h"
+#include "data/event.h"
+#include "geometry/frames.h"
 
 typedef struct {
     double dist2tgt; /* from the target to the first guard layer */
@@ -53,5 +54,10 @@ chamber_layout layout_nominal(void);
 /* The point of the tilted frame that alignment turns a region about. */
 vec3 layout_region_centre(const chamber_layout *layout, int sector, int region);
 
-/* Sets the line and the read-out end of every wire, layer_z, and d_max of every cell. */
-void layout_place_wires(const chamber_layout *layout, detector *dc);
+/* The two ends of a wire in the tilted frame, at low and at high y. */
+typedef struct {
+    vec3 low, high;
+} wire_span;
+
+/* Finds where the wires of one layer end, with all corrections. Returns the z of the layer before alignment. */
+double layout_layer(const chamber_layout *layout, int sector, int layer, wire_span wires[N_WIRES]);

@@ -1,4 +1,4 @@
-/* The tables of the read-out: T0, jitter, timing cuts and wire status. */
+/* The tables of the read-out: T0, jitter, read-out boards, start time, timing cuts and wire status. */
 #pragma once
 
 #include "geometry/constants/tables.h"

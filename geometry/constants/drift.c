@@ -109,6 +109,7 @@ static bool read_resolution(const constants_table *table, detector *dc, dc_error
         cell->sigma[1] = row_number(&row, "parameter2", -100, 100);
         cell->sigma[2] = row_number(&row, "parameter3", 1e-6, 100);
         cell->sigma[3] = row_number(&row, "parameter4", -100, 100);
+        cell->sigma_beam = 0;
         cell->sigma_scale = cm_per_mm * row_number(&row, "scale", 1e-3, 100);
         check_resolution(&row, cell);
     }
@@ -117,6 +118,9 @@ static bool read_resolution(const constants_table *table, detector *dc, dc_error
 
 bool apply_drift(const detector_constants *constants, detector *dc, dc_error *error)
 {
+    for (int sector = 0; constants->beam_resolution && sector < N_SECTORS; sector++)
+        for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+            drift_use_beam_resolution(&dc->cells[sector][superlayer]);
     return read_time_to_distance(constants, dc, error) &&
            read_resolution(constants->tables[CONSTANTS_RESOLUTION], dc, error);
 }

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "geometry/vector.h"
+
 static void require_if_given(table_cursor *row, const char *name, double value)
 {
     if (row_has(row, name))
@@ -130,6 +132,31 @@ static bool read_beam(const constants_table *table, detector *dc, dc_error *erro
     return !row.failed;
 }
 
+static bool read_raster(const constants_table *table, detector *dc, dc_error *error)
+{
+    for (int axis = 0; table && axis < 2; axis++) {
+        table_cursor row = table_begin(table, error);
+        if (find_global_row(&row, axis + 1) && table_rows(table) == 1)
+            row_fail(&row, "the table needs two rows: component 1 for x and component 2 for y");
+        dc->raster[axis].offset = row_number(&row, "p0", -1000, 1000);
+        dc->raster[axis].gain = row_number(&row, "p1", -1, 1);
+        if (row.failed)
+            return false;
+    }
+    dc->has_raster_table = table != NULL;
+    return true;
+}
+
+static void displace_regions(const region_displacement displacements[N_REGIONS], chamber_layout *layout)
+{
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        for (int region = 0; region < N_REGIONS; region++) {
+            chamber_placement *placement = &layout->placements[sector][region];
+            placement->shift = vec3_add_scaled(placement->shift, 1, tilted_to_lab(displacements[region].shift, sector));
+            placement->turn = vec3_add_scaled(placement->turn, 1, displacements[region].turn);
+        }
+}
+
 static bool read_solenoid(const constants_table *table, detector *dc, dc_error *error)
 {
     table_cursor row = table_begin(table, error);
@@ -151,7 +178,8 @@ bool apply_geometry(const detector_constants *constants, detector *dc, dc_error 
         !read_feedthroughs(tables[CONSTANTS_FEEDTHROUGHS], &layout, error) ||
         !read_bow(tables[CONSTANTS_BOW], &layout, error))
         return false;
-    layout_place_wires(&layout, dc);
+    displace_regions(constants->displacements, &layout);
+    detector_place_wires(dc, &layout);
     return check_lengths(constants, dc, error) && read_beam(tables[CONSTANTS_BEAM], dc, error) &&
-           read_solenoid(tables[CONSTANTS_SOLENOID], dc, error);
+           read_raster(tables[CONSTANTS_RASTER], dc, error) && read_solenoid(tables[CONSTANTS_SOLENOID], dc, error);
 }

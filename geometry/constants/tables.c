@@ -26,11 +26,15 @@ const table_shape constants_shapes[N_CONSTANTS] = {
                        .needs_header = true},
     [CONSTANTS_BEAM] = {"/geometry/beam/position", GLOBAL "x_offset y_offset", 3, .spare_columns = 2},
     [CONSTANTS_SOLENOID] = {"/geometry/shifts/solenoid", GLOBAL "x? y? z", 3},
+    [CONSTANTS_RASTER] = {"/calibration/raster/adc_to_position", GLOBAL "p0 p1", 3},
     [CONSTANTS_T0] = {"/calibration/dc/time_corrections/T0Corrections", T0_COLUMNS, 4, CABLES},
     [CONSTANTS_T0_V2] = {"/calibration/dc/v2/t0", T0_COLUMNS, 4, CABLES},
     [CONSTANTS_JITTER] = {"/calibration/dc/time_jitter", GLOBAL "period phase cycles", 3},
+    [CONSTANTS_BOARDS] = {"/daq/tt/dc", "crate slot chan sector layer component order?", 3},
+    [CONSTANTS_START_TIME] = {"/calibration/dc/time_corrections/start_time", GLOBAL "mean sigma", 3},
     [CONSTANTS_TIMING_CUTS] = {"/calibration/dc/time_corrections/tdctimingcuts",
                                "sector region wire MinEdge MaxEdge LinearCoeff", 3},
+    [CONSTANTS_TIMING_CUTS_V2] = {"/calibration/dc/v2/tdc_cuts", "sector region component min max", 3},
     [CONSTANTS_TIME2DIST] =
         {"/calibration/dc/time_to_distance/time2dist",
          "sector superlayer component? v0 deltanm? tmax distbeta delta_bfield_coefficient b1 b2 b3 b4 "
@@ -52,6 +56,8 @@ constants_id constants_family(constants_id table)
     switch (table) {
     case CONSTANTS_T0_V2:
         return CONSTANTS_T0;
+    case CONSTANTS_TIMING_CUTS_V2:
+        return CONSTANTS_TIMING_CUTS;
     case CONSTANTS_T2D_PRESSURE:
     case CONSTANTS_T2D_PRESSURE_V2:
         return CONSTANTS_TIME2DIST;
@@ -70,6 +76,7 @@ static void keep_one(int ranks[N_CONSTANTS], constants_id preferred, constants_i
 void constants_choose(int ranks[N_CONSTANTS])
 {
     keep_one(ranks, CONSTANTS_T0_V2, CONSTANTS_T0);
+    keep_one(ranks, CONSTANTS_TIMING_CUTS_V2, CONSTANTS_TIMING_CUTS);
     keep_one(ranks, CONSTANTS_T2D_PRESSURE_V2, CONSTANTS_T2D_PRESSURE);
     keep_one(ranks, CONSTANTS_T2D_PRESSURE_V2, CONSTANTS_TIME2DIST);
     keep_one(ranks, CONSTANTS_T2D_PRESSURE, CONSTANTS_TIME2DIST);

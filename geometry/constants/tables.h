@@ -2,7 +2,7 @@
 #pragma once
 
 #include "data/ccdb/table.h"
-#include "geometry/layout.h"
+#include "geometry/detector.h"
 
 /* Of the tables that say the same thing, the newer kind comes later. */
 typedef enum {
@@ -14,10 +14,14 @@ typedef enum {
     CONSTANTS_BOW,
     CONSTANTS_BEAM,
     CONSTANTS_SOLENOID,
+    CONSTANTS_RASTER,
     CONSTANTS_T0,
     CONSTANTS_T0_V2,
     CONSTANTS_JITTER,
+    CONSTANTS_BOARDS,
+    CONSTANTS_START_TIME,
     CONSTANTS_TIMING_CUTS,
+    CONSTANTS_TIMING_CUTS_V2,
     CONSTANTS_TIME2DIST,
     CONSTANTS_T2D_PRESSURE,
     CONSTANTS_T2D_PRESSURE_V2,
@@ -41,12 +45,24 @@ constants_id constants_family(constants_id table);
  * family, the highest rank wins, and then the newest kind; pressures count only with a table that depends on them. */
 void constants_choose(int ranks[N_CONSTANTS]);
 
+/* Whether a TDC's jitter comes from the trigger's timestamp, or from that of its own read-out board. */
+typedef enum { BOARD_JITTER_OFF, BOARD_JITTER_ON, BOARD_JITTER_SWAPPED } board_jitter_mode;
+
+/* A displacement of one region in all sectors, on top of the alignment. Tilted frame; cm and degrees. */
 typedef struct {
-    const constants_table
-        *tables[N_CONSTANTS]; /* as chosen. NULL keeps the built-in values, and so does a missing row */
+    vec3 shift, turn;
+} region_displacement;
+
+/* All that a detector is built from. */
+typedef struct {
+    /* NULL keeps the built-in values, and so does a missing row. */
+    const constants_table *tables[N_CONSTANTS];
     stagger_convention stagger;
     feedthrough_convention feedthrough_effect;
-    double torus_scale; /* it widens the timing cuts of region 2 */
+    region_displacement displacements[N_REGIONS];
+    board_jitter_mode board_jitter;
+    bool beam_resolution; /* a cell that has no row in doca_resolution takes coatjava's curve for beam data */
+    double torus_scale;   /* it widens the timing cuts of region 2 */
 } detector_constants;
 
 /* Whichever table of a family was chosen, or NULL. */

@@ -87,7 +87,7 @@ static void region_centres_are_those_of_coatjava(void **state)
 static sense_wire wire_of(const chamber_layout *layout, int sector, int layer, int wire)
 {
     detector *dc = detector_create_nominal();
-    layout_place_wires(layout, dc);
+    detector_place_wires(dc, layout);
     const sense_wire result = dc->wires[sector][layer][wire];
     detector_destroy(dc);
     return result;
