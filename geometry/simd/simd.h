@@ -10,6 +10,8 @@
 #include <immintrin.h>
 #endif
 
+#include "data/shuffle.h"
+
 /* WITHIN_QUADS repeats a shuffle of two vectors (0..3 from the first, 4..7 from the second) in every four lanes. */
 #define QUAD_INDEX(q, i) (4 * (q) + ((i) < 4 ? (i) : (i)-4 + LANES))
 #define QUAD_INDICES(q, a, b, c, d) QUAD_INDEX(q, a), QUAD_INDEX(q, b), QUAD_INDEX(q, c), QUAD_INDEX(q, d)
@@ -140,14 +142,14 @@ SIMD_INLINE vfloat rough_log(vfloat x)
 /* Turns rows into columns within every four lanes of four vectors. */
 SIMD_INLINE void transpose_quads(vfloat v[4])
 {
-    const vfloat low01 = __builtin_shufflevector(v[0], v[1], WITHIN_QUADS(0, 4, 1, 5));
-    const vfloat high01 = __builtin_shufflevector(v[0], v[1], WITHIN_QUADS(2, 6, 3, 7));
-    const vfloat low23 = __builtin_shufflevector(v[2], v[3], WITHIN_QUADS(0, 4, 1, 5));
-    const vfloat high23 = __builtin_shufflevector(v[2], v[3], WITHIN_QUADS(2, 6, 3, 7));
-    v[0] = __builtin_shufflevector(low01, low23, WITHIN_QUADS(0, 1, 4, 5));
-    v[1] = __builtin_shufflevector(low01, low23, WITHIN_QUADS(2, 3, 6, 7));
-    v[2] = __builtin_shufflevector(high01, high23, WITHIN_QUADS(0, 1, 4, 5));
-    v[3] = __builtin_shufflevector(high01, high23, WITHIN_QUADS(2, 3, 6, 7));
+    const vfloat low01 = SHUFFLE(vint, v[0], v[1], WITHIN_QUADS(0, 4, 1, 5));
+    const vfloat high01 = SHUFFLE(vint, v[0], v[1], WITHIN_QUADS(2, 6, 3, 7));
+    const vfloat low23 = SHUFFLE(vint, v[2], v[3], WITHIN_QUADS(0, 4, 1, 5));
+    const vfloat high23 = SHUFFLE(vint, v[2], v[3], WITHIN_QUADS(2, 6, 3, 7));
+    v[0] = SHUFFLE(vint, low01, low23, WITHIN_QUADS(0, 1, 4, 5));
+    v[1] = SHUFFLE(vint, low01, low23, WITHIN_QUADS(2, 3, 6, 7));
+    v[2] = SHUFFLE(vint, high01, high23, WITHIN_QUADS(0, 1, 4, 5));
+    v[3] = SHUFFLE(vint, high01, high23, WITHIN_QUADS(2, 3, 6, 7));
 }
 
 /* Four floats from the address of every fourth lane, starting at from[0], side by side. */
