@@ -1,5 +1,5 @@
-/* Decoded events with the memory of their hits. The HIPO decoder and the CSV reader append to a batch; once it has
- * grown to its working size, nothing is allocated. A zeroed struct is empty and ready for use. */
+/* Decoded events, together with the memory that they point to. The HIPO decoder and the CSV reader append to a batch.
+ * Once it has grown to its working size, nothing more is allocated. A zeroed struct is empty and ready for use. */
 #pragma once
 
 #include <stddef.h>
@@ -9,36 +9,60 @@
 
 enum {
     MAX_EVENT_ROWS = 500000, /* twenty hits on every wire */
-    /* A row's `order` / 10 is its tag, and bit t of a tag mask keeps the rows of tag t. These are normal hits and
-     * merged background; 2 was removed by merging, and 4 to 9 were rejected by the denoiser. */
+    /* A row's `order` divided by 10 is its order tag, and bit t of a tag mask keeps the rows with tag t. Tags 0 and 1
+     * are normal hits and merged background. Tag 2 was removed by merging, and 4 to 9 were rejected by the denoiser. */
     DEFAULT_ORDER_TAGS = 1 << 0 | 1 << 1,
 };
 
+/* What the user can choose about the reading of events. */
 typedef struct {
-    dc_event *events; /* their `hits` stay right when the batch grows */
+    unsigned order_tags; /* a mask of the order tags to keep */
+    int32_t run;         /* if not 0, this replaces the run number of every event */
+    bool with_particles; /* also read RECHB::Track and RECHB::Particle, into dc_event.particles */
+    bool without_times;  /* drift times will not be used, so a CSV needs no TDC column */
+} decoding_options;
+
+/* What reading has left out of the events. */
+typedef struct {
+    uint64_t hits_out_of_range;  /* rows whose sector, layer or wire does not exist */
+    uint64_t hits_of_other_tags; /* rows whose order tag was not asked for */
+    uint64_t run_0_events;       /* events that have hits, but run number 0 */
+    uint64_t unnumbered_events;  /* events that have hits, but no RUN::config */
+    uint64_t bad_raster_events;  /* events whose RASTER::adc is not one row for x and one for y */
+} decoding_counts;
+
+typedef struct {
+    dc_event *events; /* their pointers stay valid when the batch grows */
     size_t n_events, event_capacity;
     dc_hit *hits;
     size_t n_hits, hit_capacity;
-    uint64_t n_out_of_range; /* rows skipped for their sector, layer or wire */
-    uint64_t n_other_tags;   /* rows left out for their order tag */
+    dc_board *boards;
+    size_t n_boards, board_capacity;
+    dc_particle *particles;
+    size_t n_particles, particle_capacity;
+    decoding_counts counts;
 } event_batch;
 
-/* Empties the batch and zeroes its counts, and keeps its memory. */
+/* Removes the events, and keeps the memory and the counts. */
 void event_batch_clear(event_batch *batch);
 void event_batch_free(event_batch *batch);
 
-/* For decoders. Appends a zeroed event and returns it, or NULL where memory runs out. */
+void decoding_counts_add(decoding_counts *sum, const decoding_counts *part);
+
+/* The rest of this header is for the readers. */
+
+/* Appends an empty event and returns it, or NULL if memory runs out. */
 dc_event *event_batch_add_event(event_batch *batch, dc_error *error);
 
-/* For decoders. Makes room for `count` more hits. */
-bool event_batch_reserve_hits(event_batch *batch, size_t count, dc_error *error);
+/* Makes room for this many more hits, boards and particles of the last event. */
+bool event_batch_reserve(event_batch *batch, size_t hits, size_t boards, size_t particles, dc_error *error);
 
-/* A row of hits as files have it: indices count from 1, and may be anything. */
+/* A hit as files store it: the indices count from 1, and may have any value. */
 typedef struct {
     int32_t sector, layer, wire, order, tdc;
 } raw_hit;
 
-/* For decoders. Gives the last event a hit, for which there must be room, or counts why not. */
+/* Gives the last event a hit, for which there must be room, or counts the reason for leaving it out. */
 void event_batch_add_hit(event_batch *batch, raw_hit hit, int32_t row, unsigned order_tags);
 
 static inline bool raw_hit_has_tag(raw_hit hit, unsigned order_tags)
@@ -54,5 +78,9 @@ static inline bool raw_hit_in_range(raw_hit hit)
 
 static inline dc_hit raw_hit_decode(raw_hit hit, int32_t row)
 {
-    return (dc_hit){(uint8_t)(hit.sector - 1), (uint8_t)(hit.layer - 1), (uint8_t)(hit.wire - 1), hit.tdc, row};
+    return (dc_hit){.sector = (uint8_t)(hit.sector - 1),
+                    .layer = (uint8_t)(hit.layer - 1),
+                    .wire = (uint8_t)(hit.wire - 1),
+                    .tdc = hit.tdc,
+                    .row = row};
 }

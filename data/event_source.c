@@ -47,19 +47,19 @@ static void release_file(source_file **held)
     free(file);
 }
 
-static bool open_reader(source_file *file, const char *path, unsigned order_tags, dc_error *error)
+static bool open_reader(source_file *file, const char *path, const decoding_options *options, dc_error *error)
 {
     file_kind kind = FILE_TEXT;
     if (!file_kind_of(path, &kind, error))
         return false;
     if (kind == FILE_TEXT)
-        return (file->csv = csv_hits_open(path, order_tags, error));
+        return (file->csv = csv_hits_open(path, options, error));
     if (kind != FILE_HIPO)
         return error_set(error, "%s: this is %s; hits come from HIPO or CSV", path, file_kind_name(kind));
     file->hipo = hipo_reader_open(path, error);
     if (!file->hipo)
         return false;
-    file->decoder = hipo_decoder_create(hipo_reader_dictionary(file->hipo), order_tags, error);
+    file->decoder = hipo_decoder_create(hipo_reader_dictionary(file->hipo), options, error);
     return file->decoder || error_prefix(error, "%s", path);
 }
 
@@ -71,7 +71,11 @@ static source_file *open_file(const source_plan *plan, int input, dc_error *erro
         return NULL;
     }
     file->users = 1;
-    if (!open_reader(file, plan->paths[input], plan->order_tags, error))
+    const decoding_options options = {.order_tags = plan->order_tags,
+                                      .run = plan->run,
+                                      .with_particles = plan->with_particles,
+                                      .without_times = plan->without_times};
+    if (!open_reader(file, plan->paths[input], &options, error))
         release_file(&file);
     return file;
 }
@@ -96,6 +100,7 @@ static read_status read_parcel(event_source *source, event_parcel *parcel, dc_er
     /* A CSV parcel ends at the window's edge, so that its counts of skipped rows are all the window's own. */
     const int64_t edge = at->events < source->plan.skip ? source->plan.skip : source->window_end;
     event_batch_clear(&parcel->batch);
+    parcel->batch.counts = (decoding_counts){0};
     for (;; release_file(&at->file)) {
         if (!at->file && at->next_input == source->plan.n_paths)
             return READ_END;
@@ -243,11 +248,10 @@ dc_event *event_parcel_decode(event_parcel *parcel, int32_t first, int32_t count
 {
     if (parcel->file->csv)
         return parcel->batch.events + first;
-    /* The counts of skipped rows run on through the parcel. */
-    parcel->batch.n_events = parcel->batch.n_hits = 0;
+    event_batch_clear(&parcel->batch);
     const hipo_event *originals = event_parcel_originals(parcel, first);
     for (int32_t i = 0; i < count; i++)
-        if (!hipo_decode(parcel->file->decoder, originals[i], &parcel->batch, error)) {
+        if (!hipo_decode(parcel->file->decoder, originals[i], parcel->entry.tag, &parcel->batch, error)) {
             error_prefix(error, "%s: record at byte %" PRId64, parcel->path, parcel->entry.position);
             return NULL;
         }

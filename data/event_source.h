@@ -16,7 +16,9 @@ typedef struct {
 typedef struct {
     const char *const *paths; /* must outlive the source */
     int n_paths;
-    unsigned order_tags;
+    unsigned order_tags; /* this and the next three are as in decoding_options */
+    int32_t run;
+    bool with_particles, without_times;
     int64_t skip, max_events; /* the latter may be ALL_EVENTS */
     shard_choice shard;
     int64_t parcels_done; /* of this shard, by an earlier run: they are passed over */

@@ -63,8 +63,8 @@ static void count_event(event_tally *tally, event_batch *batch)
     tally->most_hits = event->n_hits > tally->most_hits ? event->n_hits : tally->most_hits;
     for (int32_t i = 0; i < event->n_hits; i++)
         tally->tdc_sum += event->hits[i].tdc;
-    tally->n_out_of_range += (int64_t)batch->n_out_of_range;
-    tally->n_other_tags += (int64_t)batch->n_other_tags;
+    tally->n_out_of_range = (int64_t)batch->counts.hits_out_of_range;
+    tally->n_other_tags = (int64_t)batch->counts.hits_of_other_tags;
     event_batch_clear(batch);
 }
 
@@ -150,7 +150,7 @@ static bool survey_entry(hipo_survey *survey, const hipo_entry *entry, dc_error 
     if (record->has_loss && survey->n_losses++ < MAX_LISTED)
         survey->losses[survey->n_losses - 1] = record->loss;
     for (int32_t i = 0; i < record->n_events; i++) {
-        if (!hipo_decode(survey->decoder, record->events[i], &survey->batch, error))
+        if (!hipo_decode(survey->decoder, record->events[i], entry->tag, &survey->batch, error))
             return error_prefix(error, "%s", hipo_reader_path(survey->reader));
         count_event(&survey->events, &survey->batch);
         count_banks(survey, record->events[i]);
@@ -164,7 +164,7 @@ static bool survey_file(hipo_survey *survey, const char *path, dc_error *error)
     if (!survey->reader)
         return false;
     const hipo_dictionary *dictionary = hipo_reader_dictionary(survey->reader);
-    survey->decoder = hipo_decoder_create(dictionary, DEFAULT_ORDER_TAGS, error);
+    survey->decoder = hipo_decoder_create(dictionary, &(decoding_options){.order_tags = DEFAULT_ORDER_TAGS}, error);
     if (!survey->decoder)
         return error_prefix(error, "%s", path);
     survey->n_banks = hipo_dictionary_count(dictionary);
@@ -267,7 +267,7 @@ static int describe_lund(const char *path, dc_error *error)
 
 int describe_text_events(const char *path, dc_error *error)
 {
-    csv_hits *reader = csv_hits_open(path, DEFAULT_ORDER_TAGS, error);
+    csv_hits *reader = csv_hits_open(path, &(decoding_options){.order_tags = DEFAULT_ORDER_TAGS}, error);
     if (reader) {
         const int code = describe_csv(reader, path, error);
         csv_hits_close(reader);

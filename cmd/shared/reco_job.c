@@ -17,8 +17,12 @@ int reco_job_open(reco_job *job, const command_spec *command, const job_options 
                   int n_inputs)
 {
     const int64_t threads = options->threads ? options->threads : usable_cpus();
-    *job = (reco_job){.plan = {(const char *const *)inputs, n_inputs, options->order_tags, options->skip,
-                               options->max_events, .shard = options->shard},
+    *job = (reco_job){.plan = {.paths = (const char *const *)inputs,
+                               .n_paths = n_inputs,
+                               .order_tags = options->order_tags,
+                               .skip = options->skip,
+                               .max_events = options->max_events,
+                               .shard = options->shard},
                       .pipeline.threads = threads < PIPELINE_MAX_THREADS ? (int)threads : PIPELINE_MAX_THREADS};
     dc_error error;
     if (!job_settings(options, &job->settings, &error) || !reco_job_rewind(job, &error))

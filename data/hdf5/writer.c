@@ -37,7 +37,7 @@ typedef struct packer_entry {
 
 struct h5_writer {
     const char *name;
-    int n_tables;
+    table_set chosen;
     output_table tables[N_TABLES];
 
     pthread_mutex_t list_lock;
@@ -59,7 +59,7 @@ static hid_t timeless(hid_t property_class)
     return properties;
 }
 
-h5_writer *h5_writer_create(const char *path, const char *name, bool detail, dc_error *error)
+h5_writer *h5_writer_create(const char *path, const char *name, table_set tables, dc_error *error)
 {
     struct stat status;
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
@@ -72,7 +72,7 @@ h5_writer *h5_writer_create(const char *path, const char *name, bool detail, dc_
         return NULL;
     }
     *writer = (h5_writer){.name = name,
-                          .n_tables = detail ? N_TABLES : TABLE_HITS,
+                          .chosen = tables,
                           .list_lock = PTHREAD_MUTEX_INITIALIZER,
                           .full_end = &writer->full,
                           .file_lock = PTHREAD_MUTEX_INITIALIZER};
@@ -275,8 +275,9 @@ static bool append_rows(h5_writer *writer, output_table *table, const char *rows
 
 bool h5_writer_append(h5_writer *writer, const results *rows, dc_error *error)
 {
-    for (int table = 0; table < writer->n_tables; table++)
-        if (!append_rows(writer, &writer->tables[table], rows->tables[table].rows, rows->tables[table].count))
+    for (int table = 0; table < N_TABLES; table++)
+        if (table_set_has(writer->chosen, table) &&
+            !append_rows(writer, &writer->tables[table], rows->tables[table].rows, rows->tables[table].count))
             return error_set(error, "out of memory");
     return true;
 }
@@ -321,7 +322,10 @@ uint64_t h5_writer_locked_ns(const h5_writer *writer)
 
 bool h5_writer_end_tables(h5_writer *writer, dc_error *error)
 {
-    for (output_table *table = writer->tables; table < writer->tables + writer->n_tables; table++) {
+    for (table_id id = 0; id < N_TABLES; id++) {
+        output_table *table = &writer->tables[id];
+        if (!table_set_has(writer->chosen, id))
+            continue;
         if (table->filling)
             queue_block(writer, table);
         else if (!table->n_rows && !write_rows(writer, table, NULL, 0, 0, error))

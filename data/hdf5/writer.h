@@ -9,9 +9,9 @@
 
 typedef struct h5_writer h5_writer;
 
-/* Creates or empties the file at `path`; messages call it `name`, which must outlive the writer. Without `detail` the
- * file has only the tables before TABLE_HITS. NULL on failure. */
-h5_writer *h5_writer_create(const char *path, const char *name, bool detail, dc_error *error);
+/* Creates or empties the file at `path`; messages call it `name`, which must outlive the writer. Rows of tables that
+ * are not in `tables` are ignored. NULL on failure. */
+h5_writer *h5_writer_create(const char *path, const char *name, table_set tables, dc_error *error);
 
 /* Closes the file, which is worthless unless h5_writer_finish() succeeded. */
 void h5_writer_destroy(h5_writer *writer);

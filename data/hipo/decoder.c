@@ -3,75 +3,107 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "data/hipo/format.h"
+#include "data/hipo/hit_bank.h"
 
-enum { CONFIG, TDC, RASTER, HIT_BASED_EVENT, N_BANKS };
-enum { UNKNOWN_START_TIME = -1000 };
+/* The banks that are read. Those from RECHB_TRACK on are looked for only on request. */
+enum { CONFIG, TDC, TOT, JITTER, RASTER_POSITION, RASTER_ADC, RECHB_EVENT, RECHB_TRACK, RECHB_PARTICLE, N_BANKS };
+
+/* Values with a fixed meaning in coatjava's banks. */
+enum { UNKNOWN_START_TIME = -1000, DETECTOR_DC = 6, RASTER_X_COMPONENT = 1, RASTER_Y_COMPONENT = 2 };
 
 static const struct {
     const char *name;
-    uint16_t group; /* the official id; 0 for a bank that reconstruction can do without */
+    bool is_essential; /* tracks would be missing or wrong without it, so an event in which it is malformed is lost */
+    uint16_t group;    /* the official id, by which a bank is recognised if the dictionary omits it; 0 if not needed */
     uint8_t item;
 } banks[N_BANKS] = {
-    [CONFIG] = {"RUN::config", 10000, 11},
-    [TDC] = {"DC::tdc", 20600, 12},
-    [RASTER] = {"RASTER::position", 0, 0},
-    [HIT_BASED_EVENT] = {"RECHB::Event", 0, 0},
+    [CONFIG] = {"RUN::config", true, 10000, 11},
+    [TDC] = {"DC::tdc", true, 20600, 12},
+    [TOT] = {"DC::tot", true},
+    [JITTER] = {"DC::jitter", true},
+    [RASTER_POSITION] = {"RASTER::position"},
+    [RASTER_ADC] = {"RASTER::adc"},
+    [RECHB_EVENT] = {"RECHB::Event"},
+    [RECHB_TRACK] = {"RECHB::Track"},
+    [RECHB_PARTICLE] = {"RECHB::Particle"},
 };
+
+typedef const hipo_column *column;
 
 struct hipo_decoder {
     const hipo_dictionary *dictionary;
-    const hipo_schema *schemas[N_BANKS];
-    const hipo_column *run, *event, *timestamp, *torus, *solenoid;
-    const hipo_column *sector, *layer, *wire, *order, *tdc;
-    const hipo_column *raster_x, *raster_y, *start_time;
-    unsigned order_tags;
-    bool keeps_order[UINT8_MAX + 1]; /* the same, for each value of a byte */
-    bool has_usual_types;            /* DC::tdc has the column types of every release so far */
+    decoding_options options;
+    const hipo_schema *schemas[N_BANKS]; /* NULL for a bank that is not read */
+    hit_bank_reader tdc, tot;
+    struct {
+        column run, event, timestamp, torus, solenoid;
+    } config;
+    struct {
+        column crate, slot, timestamp;
+    } jitter;
+    struct {
+        column x, y, component, ped;
+    } raster;
+    struct {
+        column start_time, index, pindex, detector, sector, pid, charge, px, py, pz, beta;
+    } rechb;
 };
 
-static bool has_type(const hipo_column *column, char type)
+/* Finds a column of a bank that tracking can do without. If the column is missing, the bank is not read. */
+static column optional_column(hipo_decoder *decoder, int bank, const char *name)
 {
-    return column && column->type == type;
+    const column found = hipo_schema_column(decoder->schemas[bank], name);
+    if (!found)
+        decoder->schemas[bank] = NULL;
+    return found;
 }
 
-static bool find_columns(hipo_decoder *decoder, dc_error *error)
+static void find_optional_columns(hipo_decoder *decoder)
 {
-    const hipo_schema *config = decoder->schemas[CONFIG], *hits = decoder->schemas[TDC];
-    decoder->timestamp = hipo_schema_column(config, "timestamp");
-    decoder->order = hipo_schema_column(hits, "order");
-    decoder->raster_x = hipo_schema_column(decoder->schemas[RASTER], "x");
-    decoder->raster_y = hipo_schema_column(decoder->schemas[RASTER], "y");
-    decoder->start_time = hipo_schema_column(decoder->schemas[HIT_BASED_EVENT], "startTime");
-    if (!hipo_schema_require(config, "run", &decoder->run, error) ||
-        !hipo_schema_require(config, "event", &decoder->event, error) ||
-        !hipo_schema_require(hits, "sector", &decoder->sector, error) ||
-        !hipo_schema_require(hits, "layer", &decoder->layer, error) ||
-        !hipo_schema_require(hits, "component", &decoder->wire, error) ||
-        !hipo_schema_require(hits, "TDC", &decoder->tdc, error) ||
-        !hipo_schema_require(config, "torus", &decoder->torus, error) ||
-        !hipo_schema_require(config, "solenoid", &decoder->solenoid, error))
-        return false;
-    decoder->has_usual_types = has_type(decoder->sector, 'B') && has_type(decoder->layer, 'B') &&
-                               has_type(decoder->wire, 'S') && has_type(decoder->order, 'B') &&
-                               has_type(decoder->tdc, 'I');
-    return true;
+    decoder->config.timestamp = hipo_schema_column(decoder->schemas[CONFIG], "timestamp");
+    decoder->jitter.crate = optional_column(decoder, JITTER, "crate");
+    decoder->jitter.slot = optional_column(decoder, JITTER, "slot");
+    decoder->jitter.timestamp = optional_column(decoder, JITTER, "timestamp");
+    decoder->raster.x = optional_column(decoder, RASTER_POSITION, "x");
+    decoder->raster.y = optional_column(decoder, RASTER_POSITION, "y");
+    decoder->raster.component = hipo_schema_column(decoder->schemas[RASTER_ADC], "component");
+    decoder->raster.ped = hipo_schema_column(decoder->schemas[RASTER_ADC], "ped");
+    decoder->rechb.start_time = optional_column(decoder, RECHB_EVENT, "startTime");
+    decoder->rechb.index = optional_column(decoder, RECHB_TRACK, "index");
+    decoder->rechb.pindex = optional_column(decoder, RECHB_TRACK, "pindex");
+    decoder->rechb.detector = optional_column(decoder, RECHB_TRACK, "detector");
+    decoder->rechb.sector = optional_column(decoder, RECHB_TRACK, "sector");
+    decoder->rechb.pid = optional_column(decoder, RECHB_PARTICLE, "pid");
+    decoder->rechb.charge = optional_column(decoder, RECHB_PARTICLE, "charge");
+    decoder->rechb.px = optional_column(decoder, RECHB_PARTICLE, "px");
+    decoder->rechb.py = optional_column(decoder, RECHB_PARTICLE, "py");
+    decoder->rechb.pz = optional_column(decoder, RECHB_PARTICLE, "pz");
+    decoder->rechb.beta = optional_column(decoder, RECHB_PARTICLE, "beta");
 }
 
-hipo_decoder *hipo_decoder_create(const hipo_dictionary *dictionary, unsigned order_tags, dc_error *error)
+static bool find_required_columns(hipo_decoder *decoder, dc_error *error)
 {
-    hipo_decoder *decoder = calloc(1, sizeof *decoder);
+    const hipo_schema *config = decoder->schemas[CONFIG];
+    return hipo_schema_require(config, "run", &decoder->config.run, error) &&
+           hipo_schema_require(config, "event", &decoder->config.event, error) &&
+           hit_bank_reader_init(&decoder->tdc, decoder->schemas[TDC], decoder->options.order_tags, error) &&
+           hit_bank_reader_init(&decoder->tot, decoder->schemas[TOT], decoder->options.order_tags, error) &&
+           hipo_schema_require(config, "torus", &decoder->config.torus, error) &&
+           hipo_schema_require(config, "solenoid", &decoder->config.solenoid, error);
+}
+
+hipo_decoder *hipo_decoder_create(const hipo_dictionary *dictionary, const decoding_options *options, dc_error *error)
+{
+    hipo_decoder *decoder = malloc(sizeof *decoder);
     if (!decoder) {
         error_set(error, "out of memory");
         return NULL;
     }
-    decoder->dictionary = dictionary;
-    decoder->order_tags = order_tags;
-    for (int order = 0; order <= INT8_MAX; order++)
-        decoder->keeps_order[order] = raw_hit_has_tag((raw_hit){.order = order}, order_tags);
-    for (int i = 0; i < N_BANKS; i++)
+    *decoder = (hipo_decoder){.dictionary = dictionary, .options = *options};
+    for (int i = 0; i < (options->with_particles ? N_BANKS : RECHB_TRACK); i++)
         decoder->schemas[i] = hipo_dictionary_find(dictionary, banks[i].name);
-    if (find_columns(decoder, error))
+    find_optional_columns(decoder);
+    if (find_required_columns(decoder, error))
         return decoder;
     free(decoder);
     return NULL;
@@ -82,120 +114,169 @@ void hipo_decoder_destroy(hipo_decoder *decoder)
     free(decoder);
 }
 
-/* False where a bank that is needed is malformed, or is in the event but has dropped out of the dictionary. */
-static bool find_banks(const hipo_decoder *decoder, hipo_event event, hipo_bank found[N_BANKS])
+described_banks hipo_decoder_banks(const hipo_decoder *decoder)
 {
-    bool sound = true;
+    return (described_banks){.has_config = decoder->schemas[CONFIG],
+                             .has_hits = decoder->schemas[TDC] || decoder->schemas[TOT]};
+}
+
+/* Returns N_BANKS if all is well. Otherwise it returns an essential bank that is malformed, or that the event has and
+ * the dictionary does not describe. */
+static int find_banks(const hipo_decoder *decoder, hipo_event event, hipo_bank found[N_BANKS])
+{
+    int faulty = N_BANKS;
     for (hipo_node node = {0}; hipo_event_next_node(event, &node);)
         for (int i = 0; i < N_BANKS; i++) {
             const hipo_schema *schema = decoder->schemas[i];
-            const bool needed = banks[i].group != 0;
             if (schema && node.group == schema->group && node.item == schema->item) {
-                if (!found[i].rows && !hipo_node_bank(node, schema, &found[i]) && needed)
-                    sound = false;
-            } else if (needed && node.group == banks[i].group && node.item == banks[i].item &&
+                if (!found[i].rows && !hipo_node_bank(node, schema, &found[i]) && banks[i].is_essential)
+                    faulty = i;
+            } else if (banks[i].group && node.group == banks[i].group && node.item == banks[i].item &&
                        !hipo_dictionary_find_id(decoder->dictionary, node.group, node.item)) {
-                sound = false;
+                faulty = i;
             }
         }
-    return sound;
+    return faulty;
+}
+
+void hipo_explain_damage(const hipo_decoder *decoder, hipo_event event, dc_error *cause)
+{
+    hipo_bank found[N_BANKS] = {0};
+    const int faulty = find_banks(decoder, event, found);
+    if (faulty == N_BANKS || !hipo_event_is_sound(event))
+        error_set(cause, "its banks are malformed: their sizes do not add up to the size of the event");
+    else if (decoder->schemas[faulty])
+        error_set(cause, "its bank %s is malformed: its size is not a whole number of the dictionary's rows",
+                  banks[faulty].name);
+    else
+        error_set(cause, "it has the bank %s (group %d, item %d), which is missing from the file's dictionary",
+                  banks[faulty].name, banks[faulty].group, banks[faulty].item);
 }
 
 static void decode_config(const hipo_decoder *decoder, hipo_bank config, dc_event *event)
 {
-    event->run = (int32_t)hipo_get_integer(config, decoder->run, 0);
-    event->event = (int32_t)hipo_get_integer(config, decoder->event, 0);
-    event->timestamp = hipo_get_integer(config, decoder->timestamp, 0);
-    event->torus = (float)hipo_get_real(config, decoder->torus, 0);
-    event->solenoid = (float)hipo_get_real(config, decoder->solenoid, 0);
+    event->run = (int32_t)hipo_get_integer(config, decoder->config.run, 0);
+    event->event = (int32_t)hipo_get_integer(config, decoder->config.event, 0);
+    event->timestamp = hipo_get_integer(config, decoder->config.timestamp, 0);
+    event->torus = (float)hipo_get_real(config, decoder->config.torus, 0);
+    event->solenoid = (float)hipo_get_real(config, decoder->config.solenoid, 0);
 }
 
-static void decode_extras(const hipo_decoder *decoder, const hipo_bank found[N_BANKS], dc_event *event)
+static void decode_raster_position(const hipo_decoder *decoder, hipo_bank bank, dc_event *event)
 {
-    if (found[RASTER].rows && decoder->raster_x && decoder->raster_y) {
-        const float x = (float)hipo_get_real(found[RASTER], decoder->raster_x, 0);
-        const float y = (float)hipo_get_real(found[RASTER], decoder->raster_y, 0);
-        event->has_raster = isfinite(x) && isfinite(y);
-        event->raster_x = event->has_raster ? x : 0;
-        event->raster_y = event->has_raster ? y : 0;
+    const float x = (float)hipo_get_real(bank, decoder->raster.x, 0);
+    const float y = (float)hipo_get_real(bank, decoder->raster.y, 0);
+    event->has_raster = isfinite(x) && isfinite(y);
+    event->raster_x = event->has_raster ? x : 0;
+    event->raster_y = event->has_raster ? y : 0;
+}
+
+/* Like coatjava's raster engine, this accepts only a bank with one row for x and one for y, in either order. */
+static void decode_raster_adc(const hipo_decoder *decoder, hipo_bank bank, dc_event *event, decoding_counts *counts)
+{
+    const int x_row = hipo_get_integer(bank, decoder->raster.component, 0) == RASTER_X_COMPONENT ? 0 : 1;
+    const int y_row = 1 - x_row;
+    if (bank.rows != 2 || !decoder->raster.ped ||
+        hipo_get_integer(bank, decoder->raster.component, x_row) != RASTER_X_COMPONENT ||
+        hipo_get_integer(bank, decoder->raster.component, y_row) != RASTER_Y_COMPONENT) {
+        counts->bad_raster_events += !event->has_raster;
+        return;
     }
-    if (found[HIT_BASED_EVENT].rows && decoder->start_time) {
-        const float time = (float)hipo_get_real(found[HIT_BASED_EVENT], decoder->start_time, 0);
-        event->has_start_time = isfinite(time) && time > UNKNOWN_START_TIME;
-        event->start_time = event->has_start_time ? time : 0;
+    event->has_raster_adc = true;
+    event->raster_adc[0] = hipo_get_int32(bank, decoder->raster.ped, x_row);
+    event->raster_adc[1] = hipo_get_int32(bank, decoder->raster.ped, y_row);
+}
+
+static void decode_start_time(const hipo_decoder *decoder, hipo_bank bank, dc_event *event)
+{
+    const float time = (float)hipo_get_real(bank, decoder->rechb.start_time, 0);
+    event->has_start_time = isfinite(time) && time > UNKNOWN_START_TIME;
+    event->start_time = event->has_start_time ? time : 0;
+}
+
+static void decode_boards(const hipo_decoder *decoder, hipo_bank bank, dc_event *event, event_batch *batch)
+{
+    for (int32_t row = 0; row < bank.rows; row++)
+        batch->boards[batch->n_boards++] =
+            (dc_board){.crate = (uint8_t)hipo_get_integer(bank, decoder->jitter.crate, row),
+                       .slot = (uint8_t)hipo_get_integer(bank, decoder->jitter.slot, row),
+                       .timestamp = hipo_get_integer(bank, decoder->jitter.timestamp, row)};
+    event->n_boards = bank.rows;
+}
+
+static void decode_particles(const hipo_decoder *decoder, hipo_bank tracks, hipo_bank particles, dc_event *event,
+                             event_batch *batch)
+{
+    for (int32_t row = 0; row < tracks.rows; row++) {
+        const int32_t sector = hipo_get_int32(tracks, decoder->rechb.sector, row);
+        const int32_t particle = hipo_get_int32(tracks, decoder->rechb.pindex, row);
+        if (hipo_get_integer(tracks, decoder->rechb.detector, row) != DETECTOR_DC || sector < 1 || sector > N_SECTORS ||
+            particle < 0 || particle >= particles.rows)
+            continue;
+        batch->particles[batch->n_particles++] =
+            (dc_particle){.track_row = hipo_get_int32(tracks, decoder->rechb.index, row),
+                          .pid = hipo_get_int32(particles, decoder->rechb.pid, particle),
+                          .sector = (uint8_t)(sector - 1),
+                          .charge = (int8_t)hipo_get_integer(particles, decoder->rechb.charge, particle),
+                          .px = (float)hipo_get_real(particles, decoder->rechb.px, particle),
+                          .py = (float)hipo_get_real(particles, decoder->rechb.py, particle),
+                          .pz = (float)hipo_get_real(particles, decoder->rechb.pz, particle),
+                          .beta = (float)hipo_get_real(particles, decoder->rechb.beta, particle)};
+        event->n_particles++;
     }
 }
 
-static int32_t narrow_cell(hipo_bank bank, const hipo_column *column, int32_t row)
+/* Returns the status bit that says why the event is not reconstructed, or 0. Applies the user's run number. */
+static uint32_t classify(const hipo_decoder *decoder, const hipo_bank found[N_BANKS], bool is_tagged, dc_event *event,
+                         decoding_counts *counts)
 {
-    const int64_t value = hipo_get_integer(bank, column, row);
-    return value < INT32_MIN ? INT32_MIN : value > INT32_MAX ? INT32_MAX : (int32_t)value;
-}
-
-static void decode_any_hits(const hipo_decoder *decoder, hipo_bank bank, event_batch *batch)
-{
-    for (int32_t row = 0; row < bank.rows; row++) {
-        const raw_hit hit = {narrow_cell(bank, decoder->sector, row), narrow_cell(bank, decoder->layer, row),
-                             narrow_cell(bank, decoder->wire, row), narrow_cell(bank, decoder->order, row),
-                             narrow_cell(bank, decoder->tdc, row)};
-        event_batch_add_hit(batch, hit, row, decoder->order_tags);
+    const bool has_hits = found[TOT].rows || found[TDC].rows;
+    if (!found[CONFIG].rows) {
+        counts->unnumbered_events += has_hits;
+        return EVENT_NOT_PHYSICS;
     }
-}
-
-static const uint8_t *column_start(hipo_bank bank, const hipo_column *column)
-{
-    return bank.data + hipo_cell_offset(column, bank.rows, 0);
-}
-
-/* The same for the usual column types, which is the hot path. Denoised files mix kept and rejected rows at random, so
- * every row is stored and only the count depends on it: there is no branch to mispredict. */
-static void decode_usual_hits(const hipo_decoder *decoder, hipo_bank bank, event_batch *batch, dc_event *event)
-{
-    const uint8_t *sectors = column_start(bank, decoder->sector), *layers = column_start(bank, decoder->layer);
-    const uint8_t *wires = column_start(bank, decoder->wire), *orders = column_start(bank, decoder->order);
-    const uint8_t *tdcs = column_start(bank, decoder->tdc);
-    dc_hit *hits = batch->hits + batch->n_hits;
-    int32_t n_kept = 0, n_tagged = 0;
-    for (size_t row = 0; row < (size_t)bank.rows; row++) {
-        uint16_t wire;
-        memcpy(&wire, wires + 2 * row, sizeof wire);
-        const raw_hit hit = {sectors[row], layers[row], wire, orders[row], (int32_t)hipo_word_at(tdcs + 4 * row)};
-        const bool tagged = decoder->keeps_order[hit.order];
-        hits[n_kept] = raw_hit_decode(hit, (int32_t)row);
-        n_tagged += tagged;
-        n_kept += tagged & raw_hit_in_range(hit);
+    if (decoder->options.run && (event->run || has_hits))
+        event->run = decoder->options.run;
+    if (event->run == 0) {
+        counts->run_0_events += has_hits;
+        return EVENT_NOT_PHYSICS;
     }
-    event->n_hits = n_kept;
-    event->status |= n_kept < n_tagged ? EVENT_HITS_SKIPPED : 0;
-    batch->n_hits += (size_t)n_kept;
-    batch->n_out_of_range += (uint64_t)(n_tagged - n_kept);
-    batch->n_other_tags += (uint64_t)(bank.rows - n_tagged);
+    /* coatjava's decoder copies scalers, with their RUN::config, into events of their own that have a tag. */
+    if (is_tagged && !has_hits)
+        return EVENT_NOT_PHYSICS;
+    /* The hits of such an event may belong to different triggers. coatjava does not track them either. */
+    return event->timestamp < 0 ? EVENT_UNSYNCHRONISED : 0;
 }
 
-bool hipo_decode(const hipo_decoder *decoder, hipo_event event, event_batch *batch, dc_error *error)
+bool hipo_decode(const hipo_decoder *decoder, hipo_event event, int64_t record_tag, event_batch *batch, dc_error *error)
 {
     dc_event *decoded = event_batch_add_event(batch, error);
     if (!decoded)
         return false;
     hipo_bank found[N_BANKS] = {0};
-    const bool has_banks = find_banks(decoder, event, found);
+    const bool is_sound = find_banks(decoder, event, found) == N_BANKS && hipo_event_is_sound(event);
+    const bool is_tagged = record_tag != 0 || hipo_event_tag(event) != 0;
     decode_config(decoder, found[CONFIG], decoded);
-    if (!has_banks || !hipo_event_is_sound(event))
-        decoded->status = EVENT_DAMAGED;
-    else if (decoded->run == 0)
-        decoded->status = EVENT_NOT_PHYSICS;
+    decoded->status = is_sound ? classify(decoder, found, is_tagged, decoded, &batch->counts) : EVENT_DAMAGED;
     if (decoded->status)
         return true;
-    decode_extras(decoder, found, decoded);
-    const hipo_bank hits = found[TDC];
-    if (hits.rows > MAX_EVENT_ROWS)
-        return error_set(error, "event %d of run %d has %d rows of DC::tdc, past the limit of %d", decoded->event,
-                         decoded->run, hits.rows, MAX_EVENT_ROWS);
-    if (!event_batch_reserve_hits(batch, (size_t)hits.rows, error))
+
+    decoded->hits_from_tot = found[TOT].rows > 0;
+    const int hits = decoded->hits_from_tot ? TOT : TDC;
+    if (found[hits].rows > MAX_EVENT_ROWS)
+        return error_set(error, "event %d of run %d has %d rows of %s, which is more than the limit of %d",
+                         decoded->event, decoded->run, found[hits].rows, banks[hits].name, MAX_EVENT_ROWS);
+    if (!event_batch_reserve(batch, (size_t)found[hits].rows, (size_t)found[JITTER].rows,
+                             (size_t)found[RECHB_TRACK].rows, error))
         return false;
-    if (hits.rows && decoder->has_usual_types)
-        decode_usual_hits(decoder, hits, batch, decoded);
-    else
-        decode_any_hits(decoder, hits, batch);
+    hit_bank_read(decoded->hits_from_tot ? &decoder->tot : &decoder->tdc, found[hits], batch);
+    decode_boards(decoder, found[JITTER], decoded, batch);
+    decode_particles(decoder, found[RECHB_TRACK], found[RECHB_PARTICLE], decoded, batch);
+    if (found[RASTER_POSITION].rows)
+        decode_raster_position(decoder, found[RASTER_POSITION], decoded);
+    if (found[RASTER_ADC].rows)
+        decode_raster_adc(decoder, found[RASTER_ADC], decoded, &batch->counts);
+    if (found[RECHB_EVENT].rows)
+        decode_start_time(decoder, found[RECHB_EVENT], decoded);
     return true;
 }

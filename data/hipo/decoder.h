@@ -1,5 +1,7 @@
-/* Turns HIPO events into dc_events, from RUN::config, DC::tdc, RASTER::position and RECHB::Event. A decoder belongs to
- * one file's dictionary, which must outlast it. It is read-only, so threads may share it. */
+/* Turns HIPO events into dc_events. The hits come from DC::tot if the event has rows there, and otherwise from DC::tdc.
+ * The other banks that are read are RUN::config, DC::jitter, RASTER::position, RASTER::adc and those of RECHB.
+ *
+ * A decoder belongs to one file's dictionary, which must outlive it. It is read-only, so threads may share it. */
 #pragma once
 
 #include "data/event_batch.h"
@@ -7,13 +9,26 @@
 
 typedef struct hipo_decoder hipo_decoder;
 
-/* NULL where RUN::config or DC::tdc lacks a column that is needed; the message does not name the file. A bank that is
- * missing altogether is no failure. */
-hipo_decoder *hipo_decoder_create(const hipo_dictionary *dictionary, unsigned order_tags, dc_error *error);
+/* Returns NULL if RUN::config or a bank of hits lacks a column that is needed; the message does not name the file.
+ * A bank that is missing altogether is not a failure. */
+hipo_decoder *hipo_decoder_create(const hipo_dictionary *dictionary, const decoding_options *options, dc_error *error);
 void hipo_decoder_destroy(hipo_decoder *decoder); /* NULL is allowed */
 
-/* Appends exactly one event to the batch. Its status may have EVENT_HITS_SKIPPED or, with no hits, EVENT_NOT_PHYSICS or
- * EVENT_DAMAGED; the last is a loss that the caller must report. False where memory runs out or the event has more
- * than MAX_EVENT_ROWS rows; the message does not name the file. The field scales are as stored, even NaN, since the
- * user may override them. */
-bool hipo_decode(const hipo_decoder *decoder, hipo_event event, event_batch *batch, dc_error *error);
+/* Whether the dictionary describes the banks that tracking cannot do without. */
+typedef struct {
+    bool has_config; /* RUN::config */
+    bool has_hits;   /* DC::tot or DC::tdc */
+} described_banks;
+
+described_banks hipo_decoder_banks(const hipo_decoder *decoder);
+
+/* Appends exactly one event to the batch; `record_tag` is the tag of the record that holds it. If its status has
+ * EVENT_DAMAGED, it is a loss that the caller must report. The field scales are passed on as stored, even if they are
+ * NaN, because the user may override them.
+ *
+ * Fails if memory runs out or the event has more than MAX_EVENT_ROWS hits; the message does not name the file. */
+bool hipo_decode(const hipo_decoder *decoder, hipo_event event, int64_t record_tag, event_batch *batch,
+                 dc_error *error);
+
+/* For an event that came out as EVENT_DAMAGED, says what is wrong with it. */
+void hipo_explain_damage(const hipo_decoder *decoder, hipo_event event, dc_error *cause);

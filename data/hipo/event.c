@@ -96,6 +96,12 @@ int64_t hipo_get_integer(hipo_bank bank, const hipo_column *column, int32_t row)
     }
 }
 
+int32_t hipo_get_int32(hipo_bank bank, const hipo_column *column, int32_t row)
+{
+    const int64_t value = hipo_get_integer(bank, column, row);
+    return value < INT32_MIN ? INT32_MIN : value > INT32_MAX ? INT32_MAX : (int32_t)value;
+}
+
 double hipo_get_real(hipo_bank bank, const hipo_column *column, int32_t row)
 {
     cell_value cell = {0};

@@ -40,3 +40,6 @@ hipo_bank hipo_event_bank(hipo_event event, const hipo_schema *schema);
 /* A cell of any numeric type. 0 where `column` is NULL or `row` is out of range. */
 int64_t hipo_get_integer(hipo_bank bank, const hipo_column *column, int32_t row);
 double hipo_get_real(hipo_bank bank, const hipo_column *column, int32_t row);
+
+/* The same for a cell that should fit 32 bits. A value that does not becomes the nearest that does. */
+int32_t hipo_get_int32(hipo_bank bank, const hipo_column *column, int32_t row);

@@ -20,6 +20,11 @@ const table_layout *table_layout_of(table_id table)
     return layouts[table];
 }
 
+table_set table_set_of(const attribute_list *attributes)
+{
+    return STANDARD_TABLES | (attributes_integer(attributes, "detail", 0) ? DETAIL_TABLES : 0);
+}
+
 size_t results_row_size(table_id table)
 {
     return table_layout_of(table)->row_size;

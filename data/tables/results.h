@@ -4,13 +4,13 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "data/attributes.h"
 #include "data/tables/detail.h"
 #include "data/tables/tracks.h"
 
 /* Goes up only when a file can no longer be read as earlier ones were. New columns and attributes leave it alone. */
 enum { OUTPUT_FORMAT_VERSION = 1 };
 
-/* The tables from TABLE_HITS on are filled only where detail is asked for. */
 typedef enum {
     TABLE_EVENTS,      /* event_row */
     TABLE_TRACKS,      /* track_row */
@@ -24,6 +24,24 @@ typedef enum {
     TABLE_STATES,      /* state_row */
     N_TABLES,
 } table_id;
+
+/* A choice of tables, with one bit for each. */
+typedef uint32_t table_set;
+
+enum {
+    STANDARD_TABLES = 1 << TABLE_EVENTS | 1 << TABLE_TRACKS | 1 << TABLE_BEAM_TRACKS | 1 << TABLE_HB_TRACKS,
+    DETAIL_TABLES = 1 << TABLE_HITS | 1 << TABLE_CLUSTERS | 1 << TABLE_CROSSES | 1 << TABLE_CANDIDATES |
+                    1 << TABLE_TRAJECTORY | 1 << TABLE_STATES,
+    ALL_TABLES = (1 << N_TABLES) - 1,
+};
+
+static inline bool table_set_has(table_set tables, table_id table)
+{
+    return tables >> table & 1;
+}
+
+/* The tables that an output with these root attributes holds: the standard ones, and those that its options add. */
+table_set table_set_of(const attribute_list *attributes);
 
 typedef struct {
     void *rows;

@@ -1,6 +1,7 @@
 /* Drift-chamber hits from CSV, one event at a time. The columns are event, sector, layer, component and TDC, and
- * optionally run, order and timestamp. An event's rows must be together. CSV has no field scales: an event's torus
- * and solenoid are 0, and the caller must get them from the user. */
+ * optionally run, order and timestamp. TDC may be left out if the options say that times are not used, and is then 0.
+ * An event's rows must be together. CSV has no field scales: an event's torus and solenoid are 0, and the caller must
+ * get them from the user. */
 #pragma once
 
 #include "data/event_batch.h"
@@ -10,7 +11,7 @@ enum { CSV_DEFAULT_RUN = 11 }; /* without a run column: the number that CLAS12 g
 
 typedef struct csv_hits csv_hits;
 
-csv_hits *csv_hits_open(const char *path, unsigned order_tags, dc_error *error);
+csv_hits *csv_hits_open(const char *path, const decoding_options *options, dc_error *error);
 void csv_hits_close(csv_hits *reader); /* NULL is allowed */
 
 /* Appends the next event to the batch. Fails on a malformed row, on an event whose number came before, and on one

@@ -24,7 +24,8 @@ static const table_layout timing_layout = {"timing", "CPU time and work of each 
 
 bool h5_output_open(h5_output *output, const char *path, const char *name, bool detail, dc_error *error)
 {
-    output->writer = h5_writer_create(path, name, detail, error);
+    output->writer =
+        h5_writer_create(path, name, table_set_of(&output->attributes) | (detail ? DETAIL_TABLES : 0), error);
     return output->writer;
 }
 
@@ -55,9 +56,9 @@ static bool copy_table(h5_output *output, h5_reader *earlier, table_id id, bool 
 
 bool h5_output_copy(h5_output *output, h5_reader *earlier, bool (*should_stop)(void), dc_error *error)
 {
-    const int n_tables = attributes_integer(&output->attributes, "detail", 0) ? N_TABLES : TABLE_HITS;
-    for (int table = 0; table < n_tables; table++)
-        if (!copy_table(output, earlier, table, should_stop, error))
+    for (int table = 0; table < N_TABLES; table++)
+        if (table_set_has(table_set_of(&output->attributes), table) &&
+            !copy_table(output, earlier, table, should_stop, error))
             return false;
     part_add_part(&output->attributes, h5_reader_attributes(earlier));
 

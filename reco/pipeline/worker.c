@@ -32,7 +32,7 @@ uint64_t pipeline_worker_book(pipeline_worker *worker, engine_id engine)
 
 static bool needs_context(const dc_event *event)
 {
-    return event->n_hits > 0 && !(event->status & (EVENT_NOT_PHYSICS | EVENT_DAMAGED));
+    return event->n_hits > 0 && !(event->status & EVENT_NOT_RECONSTRUCTED);
 }
 
 static bool same_conditions(const dc_event *a, const dc_event *b)
@@ -54,8 +54,8 @@ static bool append_idle_events(const dc_event *events, size_t count, results *ro
         event_row *row = results_append(rows, TABLE_EVENTS, 1);
         if (!row)
             return false;
-        *row = (event_row){event->run, event->event, event->n_hits, .status = event->status};
-        if (!(event->status & (EVENT_NOT_PHYSICS | EVENT_DAMAGED)))
+        *row = (event_row){.run = event->run, .event = event->event, .n_hits = event->n_hits, .status = event->status};
+        if (!(event->status & EVENT_NOT_RECONSTRUCTED))
             row->status |= EVENT_NO_HITS;
         if (!results_end_event(rows))
             return false;
@@ -185,8 +185,8 @@ static void count_outcome(const parcel_work *work)
     out->totals = (pipeline_totals){.parcels = 1,
                                     .events = events->count,
                                     .tracks = out->rows.tables[TABLE_TRACKS].count,
-                                    .hits_out_of_range = parcel->batch.n_out_of_range,
-                                    .hits_of_other_tags = parcel->batch.n_other_tags};
+                                    .hits_out_of_range = parcel->batch.counts.hits_out_of_range,
+                                    .hits_of_other_tags = parcel->batch.counts.hits_of_other_tags};
     for (size_t i = 0; i < events->count; i++) {
         const event_row *row = (const event_row *)events->rows + i;
         out->totals.hits += (uint64_t)row->n_hits;

@@ -5,7 +5,7 @@
 static void read_as_hits(const char *path)
 {
     dc_error error;
-    csv_hits *reader = csv_hits_open(path, DEFAULT_ORDER_TAGS, &error);
+    csv_hits *reader = csv_hits_open(path, &(decoding_options){.order_tags = DEFAULT_ORDER_TAGS}, &error);
     event_batch batch = {0};
     while (reader && csv_hits_next(reader, &batch, &error) == READ_OK)
         REQUIRE(batch.n_events > 0);

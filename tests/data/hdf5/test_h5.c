@@ -32,7 +32,7 @@ static void fill(results *all, table_id table, size_t count, filling kind)
 static void write_file(const char *path, const results *all, const attribute_list *attributes)
 {
     dc_error error;
-    h5_writer *writer = h5_writer_create(path, path, true, &error);
+    h5_writer *writer = h5_writer_create(path, path, ALL_TABLES, &error);
     assert_non_null(writer);
     assert_true(h5_writer_append(writer, all, &error) && h5_writer_finish(writer, attributes, &error));
     h5_writer_destroy(writer);
@@ -116,7 +116,7 @@ static void blocks_keep_their_places_when_threads_write_them(void **state)
     fill(&all, TABLE_EVENTS, 9 * CHUNK_MAX_ROWS + 5, MEASUREMENTS);
     dc_error error;
     const char *path = scratch_path("threads.h5");
-    h5_writer *writer = h5_writer_create(path, path, true, &error);
+    h5_writer *writer = h5_writer_create(path, path, ALL_TABLES, &error);
     assert_true(h5_writer_append(writer, &all, &error));
     pthread_t threads[4];
     for (int i = 0; i < 4; i++)

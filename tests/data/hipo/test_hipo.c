@@ -72,12 +72,13 @@ static int read_file(const char *path, event_batch *batch)
     hipo_reader *reader = hipo_reader_open(path, &error);
     if (!reader)
         return -1;
-    hipo_decoder *decoder = hipo_decoder_create(hipo_reader_dictionary(reader), DEFAULT_ORDER_TAGS, &error);
+    hipo_decoder *decoder = hipo_decoder_create(hipo_reader_dictionary(reader),
+                                                &(decoding_options){.order_tags = DEFAULT_ORDER_TAGS}, &error);
     int n_losses = decoder ? 0 : -1;
     hipo_event event;
     hipo_loss loss;
     for (read_status status; decoder && (status = hipo_reader_next_event(reader, &event, &loss, &error)) != READ_END;) {
-        assert_true(status == READ_LOSS || (status == READ_OK && hipo_decode(decoder, event, batch, &error)));
+        assert_true(status == READ_LOSS || (status == READ_OK && hipo_decode(decoder, event, 0, batch, &error)));
         n_losses += status == READ_LOSS;
     }
     hipo_decoder_destroy(decoder);
@@ -97,7 +98,8 @@ static void assert_events_are_as_written(const event_batch *batch)
         assert_true(hit->sector == 5 && hit->layer == 35 && hit->wire == 111 && hit->tdc == event->event);
         assert_true(hit[0].row == 1 && hit[1].row == 4 && hit[1].wire == 3 && hit[1].tdc == -9);
     }
-    assert_true(batch->n_out_of_range == 2 * batch->n_events && batch->n_other_tags == 2 * batch->n_events);
+    assert_true(batch->counts.hits_out_of_range == 2 * batch->n_events &&
+                batch->counts.hits_of_other_tags == 2 * batch->n_events);
 }
 
 static void columns_go_by_name_and_type(void **state)

@@ -15,7 +15,8 @@ static const char *events_of(const char *text)
 {
     static dc_error error;
     static char shown[512];
-    csv_hits *reader = csv_hits_open(scratch_text("hits.csv", text), DEFAULT_ORDER_TAGS, &error);
+    csv_hits *reader =
+        csv_hits_open(scratch_text("hits.csv", text), &(decoding_options){.order_tags = DEFAULT_ORDER_TAGS}, &error);
     event_batch batch = {0};
     read_status status = reader ? READ_OK : READ_FAILED;
     while (status == READ_OK)
