@@ -4,13 +4,12 @@
 #include "geometry/material.h"
 #include "geometry/vector.h"
 #include "simulation/random.h"
+#include "simulation/readout.h"
 
 static const double MAX_STEP = 12;
 static const double MAX_STEP_PER_GEV = 15; /* a slow particle turns by 0.2 radians a step in the solenoid */
 static const double MIN_MOMENTUM = 0.02, MAX_PATH = 1200;
 static const double ARRIVAL_TOLERANCE = 0.02; /* the wires are found along the tangent, which is exact over this */
-
-enum { REGION_LAYERS = N_LAYERS / N_REGIONS };
 
 typedef struct {
     double radiation_length, density;
@@ -138,6 +137,7 @@ void flight_trace(const detector *dc, const magnetic_field *field, const species
         .state = {particle->vertex, vec3_scale(particle->momentum, 1 / p), kind->charge / p, 0},
         .p = p,
         .energy = hypot(p, kind->mass),
+        .time = particle->delay,
         .next_scatterer = SCATTERERS,
     };
     const int sector = path->sector = approach_region_1(&self, dc);

@@ -12,7 +12,7 @@
 /* The particle at the nominal plane of a layer, in the tilted frame. */
 typedef struct {
     vec3 position, direction;
-    double time; /* since the vertex */
+    double time; /* since the event's start time */
     double beta;
     double b_field; /* the magnitude in region 2, and 0 elsewhere, as the drift model takes it */
 } layer_crossing;

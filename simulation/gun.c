@@ -2,6 +2,9 @@
 
 #include "geometry/vector.h"
 
+static const double BUNCH_SPACING = 4.008; /* ns */
+enum { MAX_BUNCHES_AWAY = 40 }; /* beyond 160 ns, few of a particle's hits fall in the time window of region 1 */
+
 particle_gun gun_default(void)
 {
     return (particle_gun){
@@ -49,12 +52,31 @@ static int fire_barrel(const gun_barrel *barrel, vec3 vertex, gsl_rng *rng, sim_
     return count;
 }
 
-int gun_fire(const particle_gun *gun, gsl_rng *rng, sim_particle particles[GUN_MAX_PARTICLES])
+static vec3 draw_vertex(const particle_gun *gun, gsl_rng *rng)
 {
     vec3 vertex;
     vertex.x = random_gaussian(rng, gun->beam_size);
     vertex.y = random_gaussian(rng, gun->beam_size);
     vertex.z = random_in(rng, gun->vz);
+    return vertex;
+}
+
+int gun_fire(const particle_gun *gun, gsl_rng *rng, sim_particle particles[GUN_MAX_PARTICLES])
+{
+    const vec3 vertex = draw_vertex(gun, rng);
     const int electrons = fire_barrel(&gun->electron, vertex, rng, particles);
     return electrons + fire_barrel(&gun->others, vertex, rng, particles + electrons);
+}
+
+sim_particle gun_fire_other_bunch(const particle_gun *gun, gsl_rng *rng)
+{
+    gun_barrel hadron = gun_default().others;
+    hadron.species = (species_list){{211, -211, 2212}, 3};
+    hadron.count = (sim_range){1, 1};
+    sim_particle particle = {0};
+    fire_barrel(&hadron, draw_vertex(gun, rng), rng, &particle);
+    const int bunch = random_integer(rng, -MAX_BUNCHES_AWAY, MAX_BUNCHES_AWAY - 1);
+    particle.delay = BUNCH_SPACING * (bunch < 0 ? bunch : bunch + 1);
+    particle.other_bunch = true;
+    return particle;
 }

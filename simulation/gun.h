@@ -31,5 +31,8 @@ particle_gun gun_default(void);
 /* One particle of a species in each event: 0.5 to 9 GeV, 8 to 38 degrees, any phi. */
 particle_gun gun_single(int32_t pid);
 
+/* One pion or proton from an interaction in another beam bunch, at a vertex of its own in the gun's target. */
+sim_particle gun_fire_other_bunch(const particle_gun *gun, gsl_rng *rng);
+
 /* Sets pid, momentum and vertex, the last relative to the beam's position, and returns the number of particles. */
 int gun_fire(const particle_gun *gun, gsl_rng *rng, sim_particle particles[GUN_MAX_PARTICLES]);

@@ -21,7 +21,7 @@ static const char *const SCHEMAS[N_BANKS] = {
 };
 
 /* In the order in which they get their names: once the events are there, so is their truth. */
-enum { FILE_TRUTH, FILE_HIT_TRUTH, FILE_EVENTS, N_FILES };
+enum { FILE_TRUTH, FILE_HIT_TRUTH, FILE_FAULT_TRUTH, FILE_EVENTS, N_FILES };
 
 struct sim_output {
     output_file *files[N_FILES];
@@ -29,7 +29,7 @@ struct sim_output {
     const hipo_schema *schemas[N_BANKS];
     hipo_builder *builder;
     hipo_writer *writer;
-    bool start_time_bank;
+    bool start_time_bank, in_time_column;
 };
 
 /* The file need not exist, so only its folder can be resolved. */
@@ -51,8 +51,8 @@ static bool same_target(const char *a, const char *b)
 static bool create_files(sim_output *output, const sim_output_options *options, const char *const *inputs, int n_inputs,
                          dc_error *error)
 {
-    const char *const paths[N_FILES] = {options->truth, options->hit_truth, options->events};
-    static const char *const headers[N_FILES] = {"event,pid,q,px,py,pz,vx,vy,vz,start_time,sector,findable\n",
+    const char *const paths[N_FILES] = {options->truth, options->hit_truth, options->fault_truth, options->events};
+    static const char *const headers[N_FILES] = {"event,pid,q,px,py,pz,vx,vy,vz,start_time,sector,findable",
                                                  "event,id,particle,doca\n"};
     for (int i = 0; i < N_FILES; i++) {
         if (!paths[i])
@@ -66,6 +66,8 @@ static bool create_files(sim_output *output, const sim_output_options *options, 
         if (headers[i])
             fputs(headers[i], output_file_stream(output->files[i]));
     }
+    if (options->truth)
+        fputs(options->in_time_column ? ",in_time\n" : "\n", output_file_stream(output->files[FILE_TRUTH]));
     return true;
 }
 
@@ -94,6 +96,7 @@ sim_output *sim_output_create(const sim_output_options *options, const char *con
         return NULL;
     }
     output->start_time_bank = options->start_time_bank;
+    output->in_time_column = options->in_time_column;
     if (create_files(output, options, inputs, n_inputs, error) && start_hipo(output, error))
         return output;
     sim_output_destroy(output);
@@ -142,7 +145,7 @@ static void add_particles(hipo_builder *builder, const hipo_schema *schema, cons
     for (int row = 0; row < event->n_particles; row++) {
         const sim_particle *particle = &event->particles[row];
         const vec3 p = particle->momentum, v = particle->vertex;
-        const double cells[] = {p.x, p.y, p.z, v.x, v.y, v.z, event->start_time};
+        const double cells[] = {p.x, p.y, p.z, v.x, v.y, v.z, event->start_time + particle->delay};
         hipo_put_integer(bank, &schema->columns[0], row, particle->pid);
         for (size_t i = 0; i < sizeof cells / sizeof *cells; i++)
             hipo_put_real(bank, &schema->columns[1 + i], row, cells[i]);
@@ -177,14 +180,17 @@ static bool write_record(sim_output *output, dc_error *error)
     return ok;
 }
 
-static void print_truth(FILE *stream, const sim_event *event)
+static void print_truth(FILE *stream, bool in_time_column, const sim_event *event)
 {
     for (int i = 0; i < event->n_particles; i++) {
         const sim_particle *particle = &event->particles[i];
         const vec3 p = particle->momentum, v = particle->vertex;
-        fprintf(stream, "%d,%d,%d,%.6f,%.6f,%.6f,%.5f,%.5f,%.5f,%.2f,%d,%d\n", event->event.event, particle->pid,
-                particle->charge, p.x, p.y, p.z, v.x, v.y, v.z, event->start_time, particle->sector + 1,
-                particle->findable);
+        fprintf(stream, "%d,%d,%d,%.6f,%.6f,%.6f,%.5f,%.5f,%.5f,%.2f,%d,%d", event->event.event, particle->pid,
+                particle->charge, p.x, p.y, p.z, v.x, v.y, v.z, event->start_time + particle->delay,
+                particle->sector + 1, particle->findable);
+        if (in_time_column)
+            fprintf(stream, ",%d", !particle->other_bunch);
+        fputc('\n', stream);
     }
 }
 
@@ -197,21 +203,26 @@ static void print_hit_truth(FILE *stream, const sim_event *event)
     }
 }
 
-static bool print_into(output_file *file, void (*print)(FILE *, const sim_event *), const sim_event *event,
-                       dc_error *error)
+static bool is_sound(output_file *file, dc_error *error)
 {
-    if (!file)
-        return true;
-    FILE *stream = output_file_stream(file);
-    print(stream, event);
-    return !ferror(stream) || output_file_fail(file, errno, error);
+    return !file || !ferror(output_file_stream(file)) || output_file_fail(file, errno, error);
+}
+
+void sim_output_add_faults(sim_output *output, const fault_list *faults)
+{
+    if (output->files[FILE_FAULT_TRUTH])
+        faults_print(faults, output_file_stream(output->files[FILE_FAULT_TRUTH]));
 }
 
 bool sim_output_add(sim_output *output, const sim_event *event, dc_error *error)
 {
+    output_file *truth = output->files[FILE_TRUTH], *hits = output->files[FILE_HIT_TRUTH];
     add_banks(output, event);
-    return print_into(output->files[FILE_TRUTH], print_truth, event, error) &&
-           print_into(output->files[FILE_HIT_TRUTH], print_hit_truth, event, error) &&
+    if (truth)
+        print_truth(output_file_stream(truth), output->in_time_column, event);
+    if (hits)
+        print_hit_truth(output_file_stream(hits), event);
+    return is_sound(truth, error) && is_sound(hits, error) &&
            (hipo_builder_bytes(output->builder) < RECORD_BYTES || write_record(output, error));
 }
 
@@ -220,9 +231,12 @@ bool sim_output_finish(sim_output *output, dc_error *error)
     if (!write_record(output, error) || !hipo_writer_finish(output->writer, error))
         return false;
     /* A full disk should show before any of the files replaces an older one. */
-    for (int i = 0; i < N_FILES; i++)
-        if (output->files[i] && fflush(output_file_stream(output->files[i])) != 0)
-            return output_file_fail(output->files[i], errno, error);
+    for (int i = 0; i < N_FILES; i++) {
+        if (output->files[i])
+            fflush(output_file_stream(output->files[i]));
+        if (!is_sound(output->files[i], error))
+            return false;
+    }
     for (int i = 0; i < N_FILES; i++) {
         output_file *file = output->files[i];
         output->files[i] = NULL;

@@ -5,9 +5,10 @@
 
 typedef struct {
     const char *events;
-    const char *truth, *hit_truth; /* NULL for none */
+    const char *truth, *hit_truth, *fault_truth; /* NULL for none */
     bool force;
     bool start_time_bank; /* also write the true start time as RECHB::Event */
+    bool in_time_column;  /* the truth says which particles belong to the event's own bunch */
 } sim_output_options;
 
 typedef struct sim_output sim_output;
@@ -15,6 +16,9 @@ typedef struct sim_output sim_output;
 /* NULL where a file cannot be made, is one of the inputs, or is named twice. */
 sim_output *sim_output_create(const sim_output_options *options, const char *const *inputs, int n_inputs,
                               dc_error *error);
+
+/* Writes the list of faults, if the options asked for it. */
+void sim_output_add_faults(sim_output *output, const fault_list *faults);
 
 bool sim_output_add(sim_output *output, const sim_event *event, dc_error *error);
 

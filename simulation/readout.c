@@ -6,9 +6,9 @@ _Static_assert(N_CHANNELS % 64 == 0, "the channels fill whole words");
 
 bool readout_add(readout *self, wire_address address, double time, hit_truth truth)
 {
-    if (self->dc->wires[address.sector][address.layer][address.wire].dead)
+    const int channel = wire_channel(address);
+    if (self->dc->wires[address.sector][address.layer][address.wire].dead || self->disconnected[channel])
         return false;
-    const int channel = (address.sector * N_LAYERS + address.layer) * N_WIRES + address.wire;
     const uint64_t bit = UINT64_C(1) << (channel % 64);
     if (!(self->fired[channel / 64] & bit) || time < self->times[channel]) {
         self->fired[channel / 64] |= bit;

@@ -4,7 +4,7 @@
 
 #include "geometry/detector.h"
 
-enum { N_CHANNELS = N_SECTORS * N_LAYERS * N_WIRES, BACKGROUND_HIT = -1 };
+enum { REGION_LAYERS = N_LAYERS / N_REGIONS, N_CHANNELS = N_SECTORS * N_LAYERS * N_WIRES, BACKGROUND_HIT = -1 };
 
 typedef struct {
     int32_t particle; /* its index in the event, or BACKGROUND_HIT */
@@ -15,9 +15,15 @@ typedef struct {
     int sector, layer, wire;
 } wire_address;
 
+static inline int wire_channel(wire_address address)
+{
+    return (address.sector * N_LAYERS + address.layer) * N_WIRES + address.wire;
+}
+
 /* A zeroed struct, with `dc` set, is empty. */
 typedef struct {
     const detector *dc;
+    bool disconnected[N_CHANNELS]; /* dead, although the detector's constants do not say so */
     uint64_t fired[N_CHANNELS / 64];
     float times[N_CHANNELS];
     hit_truth truths[N_CHANNELS];

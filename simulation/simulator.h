@@ -10,20 +10,29 @@
 #pragma once
 
 #include "bfield/magnets.h"
-#include "simulation/background.h"
+#include "simulation/background/even.h"
+#include "simulation/background/faults.h"
 #include "simulation/gun.h"
 #include "simulation/response.h"
 
-enum { SIM_MAX_SEED = 1000000000 };
+enum { SIM_MAX_SEED = 1000000000, SIM_MAX_PARTICLES = 10000, SIM_MAX_OTHER_BUNCHES = 50 };
+
+#define BACKGROUND_MAX 100.0
+
+/* The headers in simulation/background/ describe these. */
+typedef enum { BACKGROUND_EVEN, BACKGROUND_BEAM, BACKGROUND_BEAM_WORST } background_model;
 
 typedef struct {
     uint32_t seed; /* up to SIM_MAX_SEED */
     int32_t run, first_event;
     particle_gun gun;
     sim_range start_time;
-    double raster;     /* the radius of the disc that the beam sweeps; 0 for none */
-    double background; /* the level of simulation/background.h; 0 for none */
-    bool material;     /* scattering and energy loss */
+    double raster; /* the radius of the disc that the beam sweeps; 0 for none */
+    background_model background_model;
+    double background;    /* the level, which multiplies the model's rates; 0 for none */
+    double other_bunches; /* the mean number of particles per event that come from other beam bunches */
+    fault_settings faults;
+    bool material; /* scattering and energy loss */
     chamber_response response;
 } sim_settings;
 
@@ -48,6 +57,9 @@ void simulator_destroy(simulator *sim); /* NULL is allowed */
 /* The next event of the gun. */
 const sim_event *simulator_next(simulator *sim);
 
-/* The next event, from the caller's particles, which it completes in place. Their vertices are moved by the beam's
- * position and the raster. */
-const sim_event *simulator_next_from(simulator *sim, sim_particle *particles, int count);
+/* The next event, from at most SIM_MAX_PARTICLES of the caller's. The event has copies of them, whose vertices are
+ * moved by the beam's position and the raster. */
+const sim_event *simulator_next_from(simulator *sim, const sim_particle *particles, int count);
+
+/* The faults that the settings asked for. */
+const fault_list *simulator_faults(const simulator *sim);

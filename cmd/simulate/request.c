@@ -20,6 +20,7 @@ const command_spec SIMULATE_COMMAND = {
 typedef struct {
     sim_request request;
     int64_t seed, run, first_event;
+    int64_t faults[N_FAULT_KINDS], fault_seed;
     species_list species;
     sim_range count, momentum, theta, phi;
     bool with_electron, no_material, no_smearing;
@@ -93,18 +94,37 @@ static bool parse_species(const char *text, void *field, dc_error *error)
     }
 }
 
+/* A level is a name, a name and a factor as in beam:2, or a factor on nominal. */
 static bool parse_background(const char *text, void *field, dc_error *error)
 {
-    double *level = field;
-    if (strcmp(text, "none") == 0)
-        *level = 0;
-    else if (strcmp(text, "nominal") == 0)
-        *level = BACKGROUND_NOMINAL;
-    else if (strcmp(text, "high") == 0)
-        *level = BACKGROUND_HIGH;
-    else if (!option_number(text, level) || *level < 0 || *level > BACKGROUND_MAX)
-        return error_set(error, "expected none, nominal, high, or a factor from 0 to %g", BACKGROUND_MAX);
-    return true;
+    static const struct {
+        const char *name;
+        background_model model;
+        double level;
+    } levels[] = {
+        {"none", BACKGROUND_EVEN, 0},
+        {"nominal", BACKGROUND_EVEN, BACKGROUND_NOMINAL},
+        {"high", BACKGROUND_EVEN, BACKGROUND_HIGH},
+        {"beam", BACKGROUND_BEAM, 1},
+        {"beam-worst", BACKGROUND_BEAM_WORST, 1},
+    };
+    sim_settings *settings = field;
+    const size_t length = strcspn(text, ":");
+    settings->background_model = BACKGROUND_EVEN;
+    bool valid = option_number(text, &settings->background);
+    for (size_t i = 0; i < sizeof levels / sizeof *levels; i++)
+        if (strlen(levels[i].name) == length && strncmp(text, levels[i].name, length) == 0) {
+            double factor = 1;
+            valid = !text[length] || option_number(text + length + 1, &factor);
+            settings->background_model = levels[i].model;
+            settings->background = factor * levels[i].level;
+        }
+    if (valid && settings->background >= 0 && settings->background <= BACKGROUND_MAX)
+        return true;
+    return error_set(error,
+                     "expected none, nominal, high, beam or beam-worst, a name with a factor such as beam:2, or a "
+                     "factor on nominal from 0 to %g",
+                     BACKGROUND_MAX);
 }
 
 #define AT(member) offsetof(choices, member)
@@ -114,6 +134,8 @@ static const option_spec FILE_OPTIONS[] = {
     {"truth", 0, OPTION_TEXT, AT(request.output.truth), "FILE", .help = "also write the true particles as CSV"},
     {"hit-truth", 0, OPTION_TEXT, AT(request.output.hit_truth), "FILE",
      .help = "also write the particle and the true doca of each signal hit as CSV"},
+    {"fault-truth", 0, OPTION_TEXT, AT(request.output.fault_truth), "FILE",
+     .help = "also write the dead, hot and ringing wires as CSV"},
     {"start-time-bank", 0, OPTION_FLAG, AT(request.output.start_time_bank), NULL,
      .help = "also write the true start time as RECHB::Event"},
     {"force", 'f', OPTION_FLAG, AT(request.output.force), NULL, .help = "replace files that exist"},
@@ -125,8 +147,6 @@ static const option_spec EVENT_OPTIONS[] = {
      .help = "how many (default: 1000, or all of the LUND file)", .min = 1, .max = 1e9},
     {"seed", 0, OPTION_INTEGER, AT(seed), "N", .help = "of the random numbers (default: 1)", .min = 0,
      .max = SIM_MAX_SEED},
-    {"background", 0, OPTION_CUSTOM, AT(request.settings.background), "LEVEL",
-     .help = "none (default), nominal, high (three times nominal), or a factor on nominal", .parse = parse_background},
     {"lund", 0, OPTION_TEXT, AT(request.lund), "FILE", .help = "take the particles from a LUND file, not the gun"},
     {"run", 0, OPTION_INTEGER, AT(run), "N", .help = "the run number, which also selects the constants (default: 11)",
      .min = 1, .max = INT32_MAX},
@@ -136,6 +156,30 @@ static const option_spec EVENT_OPTIONS[] = {
      .parse = parse_start_time},
     {"raster", 0, OPTION_NUMBER, AT(request.settings.raster), "CM",
      .help = "sweep the beam over a disc of this radius, and write RASTER::position", .min = 0, .max = 10},
+    {0},
+};
+
+static const option_spec BACKGROUND_OPTIONS[] = {
+    {"background", 0, OPTION_CUSTOM, AT(request.settings), "LEVEL",
+     .help = "none (default); beam, which has the large clumps of real beam events; beam-worst, with every sector like "
+             "the busiest of those; nominal, an even background of small pieces; or high, three times nominal. A "
+             "factor scales a level, as in beam:2, and a factor alone scales nominal",
+     .parse = parse_background},
+    {"other-bunches", 0, OPTION_NUMBER, AT(request.settings.other_bunches), "MEAN",
+     .help = "the mean number of particles per event from other beam bunches, up to 160 ns early or late (default: 0)",
+     .min = 0, .max = SIM_MAX_OTHER_BUNCHES},
+    {"dead-regions", 0, OPTION_INTEGER, AT(faults[FAULT_DEAD]), "N",
+     .help = "the number of dead groups of 16, 48 or 96 wires that the constants do not list (default: 0)", .min = 0,
+     .max = MAX_FAULTS_OF_KIND},
+    {"hot-wires", 0, OPTION_INTEGER, AT(faults[FAULT_HOT]), "N",
+     .help = "the number of wires that fire in 20 to 80 % of the events (default: 0)", .min = 0,
+     .max = MAX_FAULTS_OF_KIND},
+    {"ringing-boards", 0, OPTION_INTEGER, AT(faults[FAULT_RINGING]), "N",
+     .help = "the number of read-out boards that fire most of their 96 wires in 5 to 25 % of the events (default: 0)",
+     .min = 0, .max = MAX_FAULTS_OF_KIND},
+    {"fault-seed", 0, OPTION_INTEGER, AT(fault_seed), "N",
+     .help = "chooses where these three kinds of fault are, whatever --seed is (default: 1)", .min = 0,
+     .max = SIM_MAX_SEED},
     {0},
 };
 
@@ -219,6 +263,7 @@ bool sim_request_parse(int argc, char **argv, sim_request *request, int *exit_co
         .seed = defaults.seed,
         .run = defaults.run,
         .first_event = defaults.first_event,
+        .fault_seed = defaults.faults.seed,
         .count = unset,
         .momentum = unset,
         .theta = unset,
@@ -228,6 +273,7 @@ bool sim_request_parse(int argc, char **argv, sim_request *request, int *exit_co
     const option_group groups[] = {
         {"Files", FILE_OPTIONS, &chosen},
         {"Events", EVENT_OPTIONS, &chosen},
+        {"Background and faults", BACKGROUND_OPTIONS, &chosen},
         {"Gun", GUN_OPTIONS, &chosen},
         {"Response", RESPONSE_OPTIONS, &chosen},
         {"Field", field_options, &chosen.request.conditions},
@@ -250,6 +296,10 @@ bool sim_request_parse(int argc, char **argv, sim_request *request, int *exit_co
     settings->first_event = (int32_t)chosen.first_event;
     settings->material = !chosen.no_material;
     settings->response.smearing = !chosen.no_smearing;
+    settings->faults.seed = (uint32_t)chosen.fault_seed;
+    for (int kind = 0; kind < N_FAULT_KINDS; kind++)
+        settings->faults.counts[kind] = (int)chosen.faults[kind];
+    request->output.in_time_column = settings->other_bunches > 0;
     load_gun(&settings->gun, &chosen);
     return true;
 }

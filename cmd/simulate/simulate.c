@@ -43,9 +43,11 @@ static bool open_output(simulation *job, dc_error *error)
                                   request->conditions.ccdb};
     interrupt_catch();
     job->output = sim_output_create(&request->output, inputs, sizeof inputs / sizeof *inputs, error);
-    if (job->output)
-        command_check_ending(&SIMULATE_COMMAND, request->output.events, "HIPO");
-    return job->output != NULL;
+    if (!job->output)
+        return false;
+    command_check_ending(&SIMULATE_COMMAND, request->output.events, "HIPO");
+    sim_output_add_faults(job->output, simulator_faults(job->sim));
+    return true;
 }
 
 static bool simulation_open(simulation *job, dc_error *error)

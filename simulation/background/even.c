@@ -1,19 +1,10 @@
-#include "simulation/background.h"
+#include "simulation/background/even.h"
 
 #include <math.h>
 
-#include "simulation/random.h"
+#include "simulation/background/window.h"
 
-enum { REGION_LAYERS = N_LAYERS / N_REGIONS };
-
-typedef struct {
-    double occupancy;
-    double window; /* ns: the read-out's, which opens WINDOW_LEAD before the event's start */
-    double spread; /* ns: of the drift times within one piece of background */
-} region_background;
-
-static const region_background REGIONS[N_REGIONS] = {{0.035, 275, 175}, {0.010, 900, 370}, {0.012, 850, 700}};
-static const double WINDOW_LEAD = 25;
+static const double NOMINAL_OCCUPANCY[N_REGIONS] = {0.035, 0.010, 0.012};
 
 enum { BLOB_MIN_STEPS = 2, BLOB_MAX_STEPS = 7, RUN_MIN_WIRES = 4, RUN_MAX_WIRES = 13 };
 static const double SEGMENT_MAX_SLOPE = 0.6;
@@ -23,7 +14,6 @@ static const double BOTH_SUPERLAYERS = 0.5; /* the share of stray segments that 
 typedef struct {
     gsl_rng *rng;
     readout *out;
-    const region_background *region;
     int sector;
     int layer, wire; /* where it starts */
     double time;     /* within the window */
@@ -33,11 +23,7 @@ static void add_hit(const piece *self, int layer, int wire)
 {
     if (wire < 0 || wire >= N_WIRES)
         return;
-    /* What falls off the window's end comes back at its start, which keeps the rate flat. */
-    double time = self->time + self->region->spread * gsl_rng_uniform(self->rng);
-    time -= time > self->region->window ? self->region->window : 0;
-    readout_add(self->out, (wire_address){self->sector, layer, wire}, time - WINDOW_LEAD,
-                (hit_truth){BACKGROUND_HIT, 0});
+    window_add_hit(self->out, (wire_address){self->sector, layer, wire}, self->time, gsl_rng_uniform(self->rng));
 }
 
 static void add_single(const piece *self)
@@ -89,7 +75,7 @@ static void add_segment(const piece *self)
 static const struct {
     void (*add)(const piece *self);
     double share; /* of the occupancy */
-    double hits;  /* distinct wires a piece, on average */
+    double hits;  /* distinct wires per piece, on average */
 } KINDS[] = {
     {add_single, 0.30, 1},
     {add_blob, 0.33, 3.65},
@@ -97,20 +83,20 @@ static const struct {
     {add_segment, 0.27, 9},
 };
 
-void background_add(double level, gsl_rng *rng, readout *out)
+void even_background_add(double level, gsl_rng *rng, readout *out)
 {
     if (level <= 0)
         return;
     for (int region = 0; region < N_REGIONS; region++) {
-        const double hits = level * REGIONS[region].occupancy * N_SECTORS * REGION_LAYERS * N_WIRES;
+        const double hits = level * NOMINAL_OCCUPANCY[region] * N_SECTORS * REGION_LAYERS * N_WIRES;
         for (size_t kind = 0; kind < sizeof KINDS / sizeof *KINDS; kind++)
             for (unsigned n = gsl_ran_poisson(rng, hits * KINDS[kind].share / KINDS[kind].hits); n > 0; n--) {
-                piece self = {rng, out, &REGIONS[region], .sector = random_integer(rng, 0, N_SECTORS - 1)};
+                piece self = {rng, out, .sector = random_integer(rng, 0, N_SECTORS - 1)};
                 self.layer = region * REGION_LAYERS + random_integer(rng, 0, REGION_LAYERS - 1);
                 /* The density falls as the cube root of the distance from the first wire. */
                 const double u = gsl_rng_uniform(rng);
                 self.wire = (int)(N_WIRES * u * sqrt(u));
-                self.time = REGIONS[region].window * gsl_rng_uniform(rng);
+                self.time = window_random_time(self.layer, rng);
                 KINDS[kind].add(&self);
             }
     }
