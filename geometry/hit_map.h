@@ -3,6 +3,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <string.h>
 
 #include "geometry/readout.h"
 #include "geometry/wire_tables.h"
@@ -26,12 +27,16 @@ typedef struct {
 void hit_map_fill(hit_map *map, mapped_hit *storage, const dc_event *event, const wire_tables *wires,
                   const event_jitter *jitter);
 
-/* Written out, because the baseline instruction set has no such instruction and the library call is slower. */
 static inline int count_bits(uint64_t word)
 {
+#if defined(__POPCNT__) || !defined(__x86_64__)
+    return __builtin_popcountll(word);
+#else
+    /* The baseline instruction set has no such instruction, and the library call is slower than this. */
     word -= word >> 1 & 0x5555555555555555U;
     word = (word & 0x3333333333333333U) + (word >> 2 & 0x3333333333333333U);
     return (int)(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0fU) * 0x0101010101010101U >> 56);
+#endif
 }
 
 static inline wire_bits hit_map_layer(const hit_map *map, int sector, int layer)
@@ -44,6 +49,15 @@ static inline bool hit_map_has(const hit_map *map, int sector, int layer, int wi
 {
     const unsigned bit = (unsigned)(wire + WIRE_BIT_0);
     return map->words[sector][layer][bit / 64] >> bit % 64 & 1;
+}
+
+/* Bit 0 tells whether `wire` has a hit, and bit 1 whether the next wire has. */
+static inline unsigned hit_map_pair(const hit_map *map, int sector, int layer, int wire)
+{
+    const unsigned bit = (unsigned)(wire + WIRE_BIT_0);
+    uint16_t bytes; /* little end first */
+    memcpy(&bytes, (const char *)map->words[sector][layer] + bit / 8, sizeof bytes);
+    return bytes >> bit % 8 & 3;
 }
 
 /* The index in `hits` of a wire that has a hit. */

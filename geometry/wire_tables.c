@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "geometry/material.h"
+
 static superlayer_plane mean_plane(const detector *dc, int sector, int superlayer)
 {
     const int first = superlayer * SUPERLAYER_LAYERS, last = first + SUPERLAYER_LAYERS - 1;
@@ -25,17 +27,23 @@ static superlayer_plane mean_plane(const detector *dc, int sector, int superlaye
         .dz = (float)(z[0] - middle - dz_du * x[0]),
         .dz_du = (float)dz_du,
         .dz_dy = (float)dz_dy,
+        .delay_per_y = (float)((dc->wires[sector][first][0].read_at_high_y ? -1 : 1) / SIGNAL_SPEED),
     };
 }
 
 static void copy_layer(wire_tables *wires, const detector *dc, int sector, int layer)
 {
+    const superlayer_plane *plane = &wires->superlayers[sector][layer / SUPERLAYER_LAYERS];
     wires->dead[sector][layer] = 0;
     for (int w = 0; w < N_WIRES; w++) {
         const sense_wire *wire = &dc->wires[sector][layer][w];
-        wires->lines[sector][layer][w] =
-            (wire_line){(float)wire->x, (float)wire->z, (float)wire->dx_dy, (float)wire->dz_dy,
-                        (float)(wire->read_at_high_y ? wire->y_high : wire->y_low)};
+        wires->lines[sector][layer][w] = (wire_line){
+            .u = (float)wire->x,
+            .du_dy = (float)(wire->dx_dy - plane->dx_dy),
+            .dz = (float)(wire->z - plane->z),
+            .dz_dy = (float)(wire->dz_dy - plane->dz_dy),
+            .delay = (float)((wire->read_at_high_y ? wire->y_high : -wire->y_low) / SIGNAL_SPEED),
+        };
         wires->timing[sector][layer][w] =
             (wire_timing){wire->t0, wire->dead ? INFINITY : wire->tdc_min, wire->tdc_max, wire->board};
         wires->dead[sector][layer] |= (wire_bits)wire->dead << (w + WIRE_BIT_0);
@@ -45,13 +53,13 @@ static void copy_layer(wire_tables *wires, const detector *dc, int sector, int l
 void wire_tables_init(wire_tables *wires, const detector *dc, double largest_field)
 {
     for (int sector = 0; sector < N_SECTORS; sector++) {
-        for (int layer = 0; layer < N_LAYERS; layer++)
-            copy_layer(wires, dc, sector, layer);
         for (int k = 0; k < N_SUPERLAYERS; k++) {
             const drift_cell *cell = &dc->cells[sector][k];
             wires->superlayers[sector][k] = mean_plane(dc, sector, k);
             wires->superlayers[sector][k].time_window =
                 (float)drift_time(cell, cell->d_max, PI / 6, k / 2 == 1 ? largest_field : 0, 1);
         }
+        for (int layer = 0; layer < N_LAYERS; layer++)
+            copy_layer(wires, dc, sector, layer);
     }
 }

@@ -19,11 +19,15 @@ typedef struct {
     float u0, pitch;        /* u = u0 + pitch * wire coordinate */
     float dx_dy;            /* the stereo slope */
     float dz, dz_du, dz_dy; /* what alignment adds to z: dz + dz_du u + dz_dy y */
+    float delay_per_y;      /* what each cm of y adds to the time that a signal takes to the read-out */
     float time_window;      /* the longest drift time */
 } superlayer_plane;
 
+/* A wire, relative to the mean plane of its superlayer. */
 typedef struct {
-    float x, z, dx_dy, dz_dy, y_readout;
+    float u, du_dy;  /* it lies at u + du_dy y */
+    float dz, dz_dy; /* and at dz + (dz_dy + the plane's dz_dy) y from the superlayer's nominal middle */
+    float delay;     /* the time that a signal takes from y = 0 to the read-out */
 } wire_line;
 
 /* A dead wire has an empty range. */

@@ -100,7 +100,7 @@ int bundle_load(bundle *tracks, const fit_model *model, track_fit *const fits[LA
     const int lookups = transport(tracks, &moving);
     add_up_flight(tracks);
     set_prior(tracks, looseness);
-    tracks->outcome.time_moved = splat(0);
+    tracks->outcome.sites_moved = tracks->outcome.time_moved = splat(0);
     return lookups;
 }
 

@@ -1,6 +1,7 @@
 #include "kalman/drift_hits.h"
 
 #include <math.h>
+#include <stddef.h>
 
 static const float far_away = 100; /* cm */
 
@@ -61,87 +62,118 @@ void measure_distances(site_hits *hits, vfloat start_time)
         }
 }
 
-/* The scalar part: one track's hits, with `doca` still a distance in u from its tangent. Returns their number. */
-static int pick_up_lane(site_hits *hits, const bundle *tracks, drift_fit *fit, int k, int lane, const vint nearest[],
-                        const vint second[])
+/* Lists the hits on the two wires nearest to one track in each layer, with the numbers of those wires. */
+static void list_hits(drift_fit *fit, const wire_tables *wires, int k, float u, float slope,
+                      int wire_numbers[SITE_HITS])
 {
-    const wire_tables *wires = tracks->model->wires;
     const hit_map *map = fit->map;
-    const int sector = tracks->sectors[lane];
+    const int sector = fit->fit.sector;
+    const superlayer_plane *plane = &wires->superlayers[sector][k];
+    const float y = fit->fit.estimate.states[k][Y], per_pitch = 1 / plane->pitch;
+    const float middle = (u + slope * superlayer_dz(plane, u, y) - plane->u0) * per_pitch + WIRE_BIT_0;
+    const float per_layer = slope * plane->layer_gap * per_pitch, last = N_WIRES + WIRE_BIT_0 + 1;
 
     /* Whether a wire has a hit is a coin toss, so the list is made without branching on it. */
-    int layers[SITE_HITS], fired[SITE_HITS], count = 0, empty = 0;
+    int count = 0, empty = 0;
     UNROLLED(l, 0, SUPERLAYER_LAYERS) {
-        const int layer = k * SUPERLAYER_LAYERS + l, before = count;
+        const int layer = k * SUPERLAYER_LAYERS + l;
+        const float unbounded = middle + per_layer * ((float)l - 2.5F) - wire_coordinate(l, 0);
+        const float place = unbounded > 0 ? (unbounded < last ? unbounded : last) : 0;
+        const int lower = (int)place - WIRE_BIT_0;
+        const unsigned fired = hit_map_pair(map, sector, layer, lower);
+        const int first_wire = (sector * N_LAYERS + layer) * N_WIRES + lower;
+        int index = hit_map_index(map, sector, layer, lower);
         UNROLLED(i, 0, 2) {
-            layers[count] = layer;
-            fired[count] = i ? second[l][lane] : nearest[l][lane];
-            count += hit_map_has(map, sector, layer, fired[count]);
+            const int has_hit = (int)(fired >> i & 1);
+            wire_numbers[count] = first_wire + i;
+            fit->hits[k][count] = (uint16_t)index;
+            count += has_hit;
+            index += has_hit;
         }
-        if (count == before)
-            empty += !(wires->dead[sector][layer] >> (nearest[l][lane] + WIRE_BIT_0) & 1);
+        if (!fired)
+            empty += !(wires->dead[sector][layer] >> (int)(place + 0.5F) & 1);
     }
 
-    const float z = wires->superlayers[0][k].z, *state = fit->fit.estimate.states[k];
-    const float x = state[X], y = state[Y], tx = state[TX], ty = state[TY];
-    for (int i = 0; i < count; i++) {
-        const int index = hit_map_index(map, sector, layers[i], fired[i]);
-        const wire_line *wire = &wires->lines[sector][layers[i]][fired[i]];
-        const float dz = wire->z - z + wire->dz_dy * y, y_there = y + ty * dz;
-        hits->dz[i][lane] = dz;
-        hits->doca[i][lane] = x - wire->x + tx * dz - wire->dx_dy * y_there;
-        hits->time[i][lane] = map->hits[index].time - fabsf(y_there - wire->y_readout) * (float)(1 / SIGNAL_SPEED);
-        fit->hits[k][i] = (uint16_t)index;
-    }
     fit->n_offered[k] = (uint8_t)count;
-    hits->empty_layers[lane] = (float)empty;
-    return count;
+    fit->picked[k] =
+        (picked_hits){.track_u = u, .track_slope = slope, .count = (float)count, .empty_layers = (float)empty};
+    for (int i = 0; i < count; i++) {
+        __builtin_prefetch((const wire_line *)wires->lines + wire_numbers[i]);
+        __builtin_prefetch(&map->hits[fit->hits[k][i]]);
+    }
 }
 
-static void find_nearest_wires(const bundle *tracks, int k, vint nearest[], vint second[])
+static void fetch_hits(drift_fit *fit, const wire_tables *wires, int k, const int wire_numbers[SITE_HITS])
 {
+    const float y = fit->fit.estimate.states[k][Y];
+    picked_hits *picked = &fit->picked[k];
+    for (int i = 0; i < fit->n_offered[k]; i++) {
+        const wire_line *wire = (const wire_line *)wires->lines + wire_numbers[i];
+        picked->u[i] = wire->u + wire->du_dy * y;
+        picked->dz[i] = wire->dz + wire->dz_dy * y;
+        picked->time[i] = fit->map->hits[fit->hits[k][i]].time - wire->delay;
+    }
+}
+
+typedef PICKED_HITS_OF(vfloat) lane_picked_hits;
+
+/* The third nearest wire is at least one pitch from a track, and a cell reaches 0.6 to 0.8 pitches. So the hits that
+ * were picked up stay complete until the track has moved by this many pitches. */
+static const float pick_up_again = 0.2F;
+
+/* Loads each track's hits, once those that have moved too far have picked them up anew. Returns the most of any lane.
+ */
+static int load_picked_hits(lane_picked_hits *picked, const bundle *tracks, drift_fit *const fits[LANES], int k,
+                            vfloat pitch)
+{
+    const wire_tables *wires = tracks->model->wires;
     const crossing *at = &tracks->crossings[k];
-    vfloat u0, pitch, dz;
-    EACH_LANE(lane) {
-        const superlayer_plane *plane = &tracks->model->wires->superlayers[tracks->sectors[lane]][k];
-        u0[lane] = plane->u0;
-        pitch[lane] = plane->pitch;
-        dz[lane] = superlayer_dz(plane, at->u[lane], tracks->estimate.states[k][Y][lane]);
+    const char *const *from = (const char *const *)fits;
+    const size_t start = offsetof(drift_fit, picked) + k * sizeof(picked_hits);
+    gather_quads((vfloat *)picked, from, start);
+    const float half_depth = 2.5F * wires->superlayers[0][k].layer_gap;
+    const vfloat moved = vabs(at->u - picked->track_u) + half_depth * vabs(at->slope - picked->track_slope);
+    const unsigned stale = lanes_where(~(moved < pick_up_again * pitch));
+    /* Two loops, so that the wires of all the lanes are on their way from memory at once. */
+    int wire_numbers[LANES][SITE_HITS];
+    EACH_LANE_OF(lane, stale)
+        list_hits(fits[lane], wires, k, at->u[lane], at->slope[lane], wire_numbers[lane]);
+    EACH_LANE_OF(lane, stale)
+        fetch_hits(fits[lane], wires, k, wire_numbers[lane]);
+
+    gather_quads((vfloat *)picked, from, start);
+    int most = 0;
+    while (lanes_where(picked->count > (float)most))
+        most++;
+    for (int i = 0; i < most; i += 4) {
+        gather_quads(&picked->u[i], from, start + offsetof(picked_hits, u) + i * sizeof(float));
+        gather_quads(&picked->dz[i], from, start + offsetof(picked_hits, dz) + i * sizeof(float));
+        gather_quads(&picked->time[i], from, start + offsetof(picked_hits, time) + i * sizeof(float));
     }
-    const float gap = tracks->model->wires->superlayers[0][k].layer_gap, margin = WIRE_BIT_0 - 2;
-    const vfloat per_pitch = 1 / pitch;
-    for (int l = 0; l < SUPERLAYER_LAYERS; l++) {
-        const vfloat u = at->u + at->slope * (dz + gap * ((float)l - 2.5F));
-        const vfloat place = clamp((u - u0) * per_pitch - wire_coordinate(l, 0), -margin, N_WIRES - 1 + margin);
-        nearest[l] = to_int(place + (WIRE_BIT_0 + 0.5F)) - WIRE_BIT_0;
-        second[l] = nearest[l] + ((place < to_float(nearest[l])) | 1);
-    }
+    return most;
 }
 
 void pick_up_hits(site_hits *hits, const bundle *tracks, drift_fit *const fits[LANES], int k)
 {
     const crossing *at = &tracks->crossings[k];
-    vint nearest[SUPERLAYER_LAYERS], second[SUPERLAYER_LAYERS];
-    find_nearest_wires(tracks, k, nearest, second);
-    for (int i = 0; i < SITE_HITS; i++) {
-        hits->doca[i] = splat(far_away);
-        hits->dz[i] = hits->time[i] = splat(0);
-    }
+    const lane_constants *cell = &hits->constants;
     const char *constants[LANES];
-    hits->count = 0;
-    EACH_LANE(lane) {
-        const int count = pick_up_lane(hits, tracks, fits[lane], k, lane, nearest, second);
-        hits->count = count > hits->count ? count : hits->count;
+    EACH_LANE(lane)
         constants[lane] = (const char *)&tracks->model->drift[tracks->sectors[lane]][k];
-    }
     load_lanes((vfloat *)&hits->constants, constants, 0, sizeof(drift_constants) / sizeof(float));
+    lane_picked_hits picked;
+    hits->count = load_picked_hits(&picked, tracks, fits, k, cell->pitch);
+    hits->empty_layers = picked.empty_layers;
 
     hits->cosine = 1 / vsqrt(1 + at->dx_dy * at->dx_dy + at->slope * at->slope);
-    const vfloat time_per_z = at->per_beta / hits->cosine * (float)(1 / SPEED_OF_LIGHT);
+    const vfloat y = tracks->estimate.states[k][Y], ty = tracks->estimate.states[k][TY];
+    const vfloat delay = at->flight_time + cell->delay_per_y * y;
+    const vfloat delay_per_z = at->per_beta / hits->cosine * (float)(1 / SPEED_OF_LIGHT) + cell->delay_per_y * ty;
     for (int i = 0; i < hits->count; i++) {
-        const vfloat dz = hits->dz[i];
-        hits->doca[i] = (hits->doca[i] + 0.5F * at->curvature * dz * dz) * hits->cosine;
-        hits->time[i] -= at->flight_time + dz * time_per_z;
+        const vfloat dz = hits->dz[i] = picked.dz[i] + cell->dz_dy * y;
+        const vfloat track_u = at->u + (at->slope + 0.5F * at->curvature * dz) * dz;
+        hits->doca[i] = pick(picked.count > (float)i, (track_u - picked.u[i]) * hits->cosine, splat(far_away));
+        hits->time[i] = picked.time[i] - delay - dz * delay_per_z;
     }
     shape_curve(hits, at, k / 2 == 1 ? at->b_field : splat(0), tracks->model->polarity);
 }

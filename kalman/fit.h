@@ -42,7 +42,7 @@ enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
         real cov[N_PACKED];              /* of states[0] */                                                            \
         real chi2;                       /* of the sites; infinite where the fit broke down */                         \
         real u_moved, y_moved, qp_moved; /* the largest changes to the states */                                       \
-        real time_moved;                                                                                               \
+        real sites_moved, time_moved;    /* by the last annealing pass */                                              \
     }
 
 /* What a time-based iteration reports of each superlayer. */
@@ -65,6 +65,17 @@ typedef struct {
     fit_outcome outcome;
 } track_fit;
 
+/* The hits that a track has picked up in one superlayer. They are kept until the track has moved by a fair part of a
+ * cell. u, dz and time are carried to y = 0 along the superlayer's mean plane, so they hold as the track moves in y. */
+#define PICKED_HITS_OF(real)                                                                                           \
+    struct {                                                                                                           \
+        real track_u, track_slope; /* where the track was when it picked them up */                                    \
+        real count;                                                                                                    \
+        real empty_layers; /* whose wire under the track is live, and that have no hit near it */                      \
+        real u[SITE_HITS], dz[SITE_HITS], time[SITE_HITS];                                                             \
+    }
+typedef PICKED_HITS_OF(float) picked_hits;
+
 /* A time-based fit. */
 typedef struct {
     track_fit fit;
@@ -72,11 +83,19 @@ typedef struct {
     float prior_time, prior_weight; /* what else is known of the start time; a weight of 0 for nothing */
 
     site_report reports[N_SUPERLAYERS];
-    float shift_cost;                        /* the log likelihood that the time shifts cost */
-    float proton_evidence;                   /* the log likelihood ratio of a proton's scattering to a pion's */
+    float shift_cost;      /* the log likelihood that the time shifts cost */
+    float proton_evidence; /* the log likelihood ratio of a proton's scattering to a pion's */
+    picked_hits picked[N_SUPERLAYERS];
     uint16_t hits[N_SUPERLAYERS][SITE_HITS]; /* indices in the map, in the order of `weights` */
     uint8_t n_offered[N_SUPERLAYERS];        /* how many of those are set */
 } drift_fit;
+
+/* Makes the next iteration pick up the hits afresh. A new fit must start with this. */
+static inline void forget_hits(drift_fit *fit)
+{
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        fit->picked[k].track_u = 1e9F;
+}
 
 /* Whether a hit that superlayer k offered is more likely the track's than not. */
 static inline bool is_on_track(const drift_fit *fit, int k, int slot)
@@ -88,6 +107,7 @@ static inline bool is_on_track(const drift_fit *fit, int k, int slot)
 enum {
     DRIFT_GUESS_TIME = 1 << 0, /* the start time is unknown: begin with an estimate from the hits */
     DRIFT_WEIGH_MASS = 1 << 1, /* set proton_evidence */
+    DRIFT_ONE_PASS = 1 << 2,   /* the sides are all but settled, so one annealing pass will do */
 };
 
 /* A track at its closest approach to the beam line. */

@@ -76,6 +76,11 @@ static void improve_times(drift_bundle *all, const vfloat u_by_time[N_SUPERLAYER
     }
 }
 
+static vfloat site_in_middle(const bundle *tracks, int k)
+{
+    return tracks->estimate.sites[k].u - tracks->crossings[k].slope * tracks->estimate.sites[k].dz;
+}
+
 /* Goes through the superlayers in order, and resolves each against the newest word of all the others. */
 static void anneal(drift_bundle *all)
 {
@@ -83,18 +88,24 @@ static void anneal(drift_bundle *all)
     filter_backward(tracks);
     forward_filter filter;
     filter_start(tracks, &filter, tracks->estimate.proton_share);
-    vfloat u_by_time[N_SUPERLAYERS];
+    vfloat u_by_time[N_SUPERLAYERS], u_before[N_SUPERLAYERS];
     for (int k = 0; k < N_SUPERLAYERS; k++) {
         const lane_estimate *estimate = &tracks->estimate;
         const vfloat time_err =
             vsqrt(estimate->start_time_err * estimate->start_time_err + estimate->time_shift_vars[k]);
         measure_distances(&all->hits[k], estimate->start_time + estimate->time_shifts[k]);
+        u_before[k] = site_in_middle(tracks, k);
         filter_note(tracks, &filter, k);
         const line_prediction expected = predict_line(tracks, k);
         u_by_time[k] = resolve_site(tracks, k, &all->hits[k], &expected, time_err, &all->reports[k]);
         filter_advance(tracks, &filter, k);
     }
     improve_times(all, u_by_time);
+    tracks->outcome.sites_moved = splat(0);
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        tracks->outcome.sites_moved =
+            vmax(tracks->outcome.sites_moved,
+                 only_if(all->reports[k].n_hits > 0, vabs(site_in_middle(tracks, k) - u_before[k])));
 }
 
 /* The log likelihood of the sites, were the particle to scatter as a pion (0) or as a proton (1). */
@@ -127,7 +138,7 @@ static int fit_drift(const fit_model *model, drift_fit *const *list, int count, 
         tracks->estimate.start_time_err = splat(model->cuts.guess_error);
     }
     all.shift_cost = splat(0);
-    for (int pass = 0; pass < model->cuts.annealing_passes; pass++)
+    for (int pass = 0; pass < (choices & DRIFT_ONE_PASS ? 1 : model->cuts.annealing_passes); pass++)
         anneal(&all);
 
     if (choices & DRIFT_WEIGH_MASS) {

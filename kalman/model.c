@@ -4,12 +4,20 @@
 
 #include "geometry/material.h"
 
-static drift_constants constants_of(const drift_cell *cell, float dx_dy)
+static drift_constants constants_of(const drift_cell *cell, const superlayer_plane *plane)
 {
     double powers[3];
     drift_powers(cell, powers);
-    drift_constants constants = {(float)cell->d_max, (float)cell->t_max, (float)cell->dist_beta, dx_dy,
-                                 .powers = {(float)powers[0], (float)powers[1], (float)powers[2]}};
+    drift_constants constants = {
+        .d_max = (float)cell->d_max,
+        .t_max = (float)cell->t_max,
+        .dist_beta = (float)cell->dist_beta,
+        .dx_dy = plane->dx_dy,
+        .powers = {(float)powers[0], (float)powers[1], (float)powers[2]},
+        .pitch = plane->pitch,
+        .dz_dy = plane->dz_dy,
+        .delay_per_y = plane->delay_per_y,
+    };
     for (int i = 0; i < 4; i++) {
         constants.delay[i] = (float)(cell->delta_b * cell->t_max * cell->b[i]);
         constants.sigma[i] = (float)(cell->sigma[i] * (i == 2 ? 1 : cell->sigma_scale));
@@ -49,5 +57,5 @@ void fit_model_init(fit_model *model, const detector *dc, const wire_tables *wir
         model->legs[k] = plan_leg(&planes[k], &planes[k + 1], k % 2 == 0, cuts->max_step);
     for (int sector = 0; sector < N_SECTORS; sector++)
         for (int k = 0; k < N_SUPERLAYERS; k++)
-            model->drift[sector][k] = constants_of(&dc->cells[sector][k], wires->superlayers[sector][k].dx_dy);
+            model->drift[sector][k] = constants_of(&dc->cells[sector][k], &wires->superlayers[sector][k]);
 }

@@ -16,14 +16,15 @@ typedef struct {
     int annealing_passes;
 } fit_cuts;
 
-/* The constants of a drift_cell that do not depend on the track. */
+/* The constants of a superlayer and its drift_cell that do not depend on the track. */
 #define DRIFT_CONSTANTS_OF(real)                                                                                       \
     struct {                                                                                                           \
         real d_max, t_max, dist_beta, dx_dy;                                                                           \
-        real powers[3]; /* the time's coefficients of x, x^2 and x^3 without a field */                                \
-        real delay[4];  /* those of (x / edge)^1..4, for each tesla squared */                                         \
-        real sigma[4];  /* the resolution is sigma[0] + sigma[1] / (sigma[2] + y)^2 + sigma[3] y^8 */                  \
-        real padding;   /* lanes load four floats at a time */                                                         \
+        real powers[3];                 /* the time's coefficients of x, x^2 and x^3 without a field */                \
+        real delay[4];                  /* those of (x / edge)^1..4, for each tesla squared */                         \
+        real sigma[4];                  /* the resolution is sigma[0] + sigma[1] / (sigma[2] + y)^2 + sigma[3] y^8 */  \
+        real pitch, dz_dy, delay_per_y; /* of the superlayer_plane */                                                  \
+        real padding[2];                /* lanes load four floats at a time */                                         \
     }
 typedef DRIFT_CONSTANTS_OF(float) drift_constants;
 

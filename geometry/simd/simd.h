@@ -44,6 +44,8 @@
 #define SIMD_INLINE static inline __attribute__((always_inline))
 #define UNROLLED(i, from, to) _Pragma("GCC unroll 16") for (int(i) = (from); (i) < (to); (i)++)
 #define EACH_LANE(lane) for (int(lane) = 0; (lane) < LANES; (lane)++)
+#define EACH_LANE_OF(lane, bits)                                                                                       \
+    for (unsigned left_ = (bits), (lane); left_ && ((lane) = __builtin_ctz(left_), 1); left_ &= left_ - 1)
 
 typedef float vfloat __attribute__((vector_size(4 * LANES)));
 typedef int32_t vint __attribute__((vector_size(4 * LANES)));
@@ -69,6 +71,21 @@ SIMD_INLINE vfloat only_if(vmask condition, vfloat value)
 SIMD_INLINE vfloat vabs(vfloat x)
 {
     return (vfloat)((vint)x & INT32_MAX);
+}
+
+/* A bit for each lane in which the condition holds. */
+SIMD_INLINE unsigned lanes_where(vmask condition)
+{
+#if LANES == 16
+    return _mm512_movepi32_mask((__m512i)condition);
+#elif defined(X86)
+    return (unsigned)X86(movemask)((vfloat)condition);
+#else
+    unsigned bits = 0;
+    EACH_LANE(lane)
+        bits |= (condition[lane] & 1U) << lane;
+    return bits;
+#endif
 }
 
 /* vmin and vmax give their second argument where either is NaN. */

@@ -11,6 +11,7 @@ void start_timed_track(const batch *all, timed_track *track, candidate *origin)
     track->drift.fit.estimate.proton_share = proton_prior(all, &origin->fit);
     track->drift.map = &origin->event->map;
     track->drift.prior_time = track->drift.prior_weight = 0;
+    forget_hits(&track->drift);
     track->origin = origin;
     track->status = 0;
     track->id = 0;
@@ -55,13 +56,15 @@ void iterate_once(batch *all, timed_track *const *tracks, int count, unsigned ch
     all->counts[COUNT_ITERATIONS] += (uint64_t)count;
 }
 
-/* The hits, the drift curves and the Jacobians would all be the same in another iteration. The usual tolerance
- * also allows 4 mm in y and 1 ns in time. */
+/* Whether another iteration would change nothing. The sites and the start time must have come to rest. The states may
+ * have moved much further, since the filter is exact as long as the transport and the drift curves stay linear. */
 static bool has_converged(const timed_track *track, float tolerance)
 {
-    const float u_per_y = 0.075F, u_per_ns = 0.03F;
+    const float u_per_ns = 0.03F;             /* so the usual tolerance of 0.03 cm allows 1 ns */
+    const float linear_u = 10, linear_y = 80; /* and moves of 0.3 cm across the wires and 2.4 cm along them */
     const fit_outcome *last = &track->drift.fit.outcome;
-    return last->u_moved < tolerance && last->y_moved * u_per_y < tolerance && last->time_moved * u_per_ns < tolerance;
+    return last->sites_moved < tolerance && last->time_moved * u_per_ns < tolerance &&
+           last->u_moved < linear_u * tolerance && last->y_moved < linear_y * tolerance;
 }
 
 static bool is_hopeless(const batch *all, const timed_track *track)
@@ -77,7 +80,8 @@ static void iterate_to_convergence(batch *all, timed_track **tracks, int count, 
     /* The search has only to tell a track from a fake: the refit makes it precise. */
     const float rough = 3 * all->cuts->tb_tolerance, tolerance = stage == SEARCH ? rough : all->cuts->tb_tolerance;
     for (int iteration = 0; count > 0 && iteration < all->cuts->tb_iterations; iteration++) {
-        iterate_once(all, tracks, count, stage == REFIT ? 0 : DRIFT_WEIGH_MASS | (iteration ? 0 : DRIFT_GUESS_TIME));
+        const unsigned at_first = stage == SEARCH ? DRIFT_GUESS_TIME : DRIFT_ONE_PASS;
+        iterate_once(all, tracks, count, (stage == SEARCH ? DRIFT_WEIGH_MASS : 0) | (iteration ? 0 : at_first));
         int again = 0;
         for (int i = 0; i < count; i++) {
             timed_track *track = tracks[i];
