@@ -16,6 +16,7 @@ typedef struct {
  * add exactly nothing to any sum. */
 typedef struct {
     int count;
+    bool has_beam_term;
     vfloat doca[SITE_HITS];     /* of the reference track from the wire; positive on the side of larger x */
     vfloat dz[SITE_HITS];       /* of the wire from the superlayer's middle */
     vfloat time[SITE_HITS];     /* less all but the start time */
@@ -40,8 +41,10 @@ vfloat guess_start_time(const site_hits hits[N_SUPERLAYERS]);
 void measure_distances(site_hits *hits, vfloat start_time);
 
 /* The resolution at a distance from the wire, given as a fraction of d_max from 0 to 1. */
-SIMD_INLINE vfloat hit_resolution(const lane_constants *cell, vfloat y)
+SIMD_INLINE vfloat hit_resolution(const site_hits *hits, vfloat y)
 {
+    const lane_constants *cell = &hits->constants;
     const vfloat y2 = y * y, y4 = y2 * y2, near = cell->sigma[2] + y;
-    return cell->sigma[0] + cell->sigma[1] / (near * near) + cell->sigma[3] * y4 * y4;
+    const vfloat sigma = cell->sigma[0] + cell->sigma[1] / (near * near) + cell->sigma[3] * y4 * y4;
+    return hits->has_beam_term ? sigma + cell->sigma_beam * y * vsqrt(y) * (y - (float)BEAM_CURVE_ROOT) : sigma;
 }

@@ -7,9 +7,10 @@ static const float far_away = 100; /* cm */
 
 /* The vector form of geometry/drift.h. The cell's edge lies at d_max times the cosine of the angle to the nearest
  * corner of the hexagon, so the angle itself is never needed. */
-static void shape_curve(site_hits *hits, const crossing *at, vfloat b_field, float polarity)
+static void shape_curve(site_hits *hits, const crossing *at, float polarity)
 {
     const lane_constants *cell = &hits->constants;
+    const vfloat b_field = at->b_field;
     const vfloat cos_track = hits->cosine * vsqrt(1 + at->dx_dy * at->dx_dy), sin_track = hits->cosine * at->slope;
     const vfloat cos_lorentz = 1 - 0.02F * fabsf(polarity) * b_field;
     const vfloat sin_lorentz = polarity * vsqrt(1 - cos_lorentz * cos_lorentz);
@@ -175,7 +176,8 @@ void pick_up_hits(site_hits *hits, const bundle *tracks, drift_fit *const fits[L
         hits->doca[i] = pick(picked.count > (float)i, (track_u - picked.u[i]) * hits->cosine, splat(far_away));
         hits->time[i] = picked.time[i] - delay - dz * delay_per_z;
     }
-    shape_curve(hits, at, k / 2 == 1 ? at->b_field : splat(0), tracks->model->polarity);
+    shape_curve(hits, at, tracks->model->polarity);
+    hits->has_beam_term = tracks->model->has_beam_term;
 }
 
 vfloat guess_start_time(const site_hits hits[N_SUPERLAYERS])

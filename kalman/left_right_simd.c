@@ -67,7 +67,7 @@ static void find_peaks(const site_hits *hits, const line_prior *prior, vfloat ti
     for (int i = 0; i < hits->count; i++) {
         doca[i] = hits->doca[i] + prior->mean.slope * hits->dz[i];
         distance[i] = vmax(hits->distance[i], splat(0));
-        const vfloat sigma = hit_resolution(&hits->constants, vmin(distance[i] * per_cell, splat(1)));
+        const vfloat sigma = hit_resolution(hits, vmin(distance[i] * per_cell, splat(1)));
         const vfloat blur = hits->speed[i] * time_err, lever = hits->dz[i];
         /* The hit that the line is drawn through has an error too. */
         const vfloat variance = sigma * sigma + 0.03F * 0.03F + 2 * blur * blur + 2 * prior->cov.ss * lever * lever;
@@ -119,7 +119,7 @@ static void expand(expansion *out, const site_hits *hits, line at, vfloat time_e
     for (int i = 0; i < hits->count; i++) {
         const vfloat dz = hits->dz[i], speed = hits->speed[i], doca = hits->doca[i] + at.offset + at.slope * dz;
         const vfloat y = vabs(doca) * per_cell, miss = hits->distance[i] - vabs(doca);
-        const vfloat sigma = hit_resolution(&hits->constants, vmin(y, splat(1))), blur = speed * time_err;
+        const vfloat sigma = hit_resolution(hits, vmin(y, splat(1))), blur = speed * time_err;
         const vfloat precision = 1 / (sigma * sigma + blur * blur), pull2 = miss * miss * precision;
         const vfloat in_cell = clamp(11 - 10 * y, 0, 1);
         const vfloat signal = in_cell * peak_height * vsqrt(precision) * rough_exp(-0.5F * pull2);

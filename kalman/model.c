@@ -22,6 +22,7 @@ static drift_constants constants_of(const drift_cell *cell, const superlayer_pla
         constants.delay[i] = (float)(cell->delta_b * cell->t_max * cell->b[i]);
         constants.sigma[i] = (float)(cell->sigma[i] * (i == 2 ? 1 : cell->sigma_scale));
     }
+    constants.sigma_beam = (float)(cell->sigma_beam * cell->sigma_scale);
     return constants;
 }
 
@@ -56,6 +57,8 @@ void fit_model_init(fit_model *model, const detector *dc, const wire_tables *wir
     for (int k = 0; k < N_LEGS; k++)
         model->legs[k] = plan_leg(&planes[k], &planes[k + 1], k % 2 == 0, cuts->max_step);
     for (int sector = 0; sector < N_SECTORS; sector++)
-        for (int k = 0; k < N_SUPERLAYERS; k++)
+        for (int k = 0; k < N_SUPERLAYERS; k++) {
             model->drift[sector][k] = constants_of(&dc->cells[sector][k], &wires->superlayers[sector][k]);
+            model->has_beam_term |= dc->cells[sector][k].sigma_beam != 0;
+        }
 }

@@ -24,7 +24,8 @@ typedef struct {
         real delay[4];                  /* those of (x / edge)^1..4, for each tesla squared */                         \
         real sigma[4];                  /* the resolution is sigma[0] + sigma[1] / (sigma[2] + y)^2 + sigma[3] y^8 */  \
         real pitch, dz_dy, delay_per_y; /* of the superlayer_plane */                                                  \
-        real padding[2];                /* lanes load four floats at a time */                                         \
+        real sigma_beam;                /* the weight of its last term, as in geometry/drift.h */                      \
+        real padding;                   /* lanes load four floats at a time */                                         \
     }
 typedef DRIFT_CONSTANTS_OF(float) drift_constants;
 
@@ -42,9 +43,10 @@ typedef struct {
     fit_cuts cuts;
     leg_plan legs[N_LEGS];
     drift_constants drift[N_SECTORS][N_SUPERLAYERS];
-    float polarity; /* the sign of the torus scale */
-    float qp_unit;  /* 1/GeV: the q/p that bends as 1/GeV does at full field; 0 where momentum cannot be measured */
-    float qp_floor; /* the least |q/p| to assume for scattering, since a poorly measured one may come out near 0 */
+    bool has_beam_term; /* some cell has a sigma_beam; otherwise the fit saves its square root */
+    float polarity;     /* the sign of the torus scale */
+    float qp_unit;      /* 1/GeV: the q/p that bends as 1/GeV does at full field; 0 where momentum cannot be measured */
+    float qp_floor;     /* the least |q/p| to assume for scattering, since a poorly measured one may come out near 0 */
 } fit_model;
 
 /* `grid` and `wires` must outlive the model. A `torus_scale` of 0 makes the tracks straight. */

@@ -105,6 +105,13 @@ const option_spec job_target_options[] = {
     {0},
 };
 
+const option_spec job_run_options[] = {
+    {"run", 0, OPTION_INTEGER, offsetof(job_options, run), "N",
+     .help = "treat every event as run N, for its constants and in the output (for files whose run number is 0)",
+     .min = 1, .max = INT32_MAX},
+    {0},
+};
+
 const option_spec job_window_options[] = {
     {"skip", 0, OPTION_INTEGER, offsetof(job_options, skip), "N", .help = "pass over the first N events of the inputs",
      .max = 1e15},
@@ -169,6 +176,7 @@ void job_describe(const job_options *options, const reco_settings *settings, att
     describe_choice(attributes, "fitter", FITTER_WORDS, (int)settings->fitter);
     describe_choice(attributes, "isa", ISA_WORDS, options->isa);
     attributes_set_integer(attributes, "detail", settings->detail);
+    attributes_set_integer(attributes, "run", options->run);
     attributes_set_integer(attributes, "hit_based_only", settings->hit_based_only);
     snprintf(text, sizeof text, "%.7g:%.7g", settings->target.from, settings->target.to);
     attributes_set_text(attributes, "target", text);

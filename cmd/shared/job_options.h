@@ -7,6 +7,7 @@
 typedef struct {
     int64_t threads; /* 0: the CPUs that the job may use */
     int64_t skip, max_events;
+    int64_t run; /* 0: each event's own */
     shard_choice shard;
     unsigned order_tags;
     const char *config;
@@ -23,6 +24,7 @@ extern const option_spec job_detail_options[];    /* --detail; in neither list o
 extern const option_spec job_hit_based_options[]; /* --hit-based-only; in neither list of groups below */
 extern const option_spec job_target_options[];    /* --target */
 extern const option_spec job_window_options[];    /* --skip -n --shard */
+extern const option_spec job_run_options[];       /* --run */
 extern const option_spec job_engine_options[];    /* --config --start-time --rescue --fitter --isa --order-tags */
 
 /* The groups that decide an event's tracks, and with them those that choose events and threads. */
@@ -33,8 +35,8 @@ extern const option_spec job_engine_options[];    /* --config --start-time --res
         "Constants", constants_options, &(chosen)->conditions                                                          \
     }
 #define JOB_OPTION_GROUPS(chosen)                                                                                      \
-    {"Events and threads", job_window_options, (chosen)}, {NULL, job_thread_options, (chosen)},                        \
-        JOB_SETTINGS_GROUPS(chosen)
+    {"Events and threads", job_window_options, (chosen)}, {NULL, job_run_options, (chosen)},                           \
+        {NULL, job_thread_options, (chosen)}, JOB_SETTINGS_GROUPS(chosen)
 
 /* The settings that the options ask for. Fails on a bad --config, or an instruction set that the processor lacks. */
 bool job_settings(const job_options *options, reco_settings *settings, dc_error *error);
