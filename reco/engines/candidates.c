@@ -8,7 +8,7 @@ void find_event_segments(batch *all, event_work *event)
 {
     const reco_context *context = all->context;
     dc_event usable = *event->input;
-    if (event->status & (EVENT_NOT_PHYSICS | EVENT_DAMAGED))
+    if (event->status & EVENT_NOT_RECONSTRUCTED)
         usable.n_hits = 0;
     event_jitter jitter;
     event_jitter_init(&jitter, context->dc, &usable);

@@ -29,7 +29,7 @@ reco_worker *reco_worker_create(void);
 void reco_worker_destroy(reco_worker *worker);
 
 /* Reconstructs up to RECO_BATCH_EVENTS events and appends their rows to `out`, closing each event. The field is the
- * context's: the events' own scales are not read. Events marked EVENT_NOT_PHYSICS or EVENT_DAMAGED get their event row
+ * context's: the events' own scales are not read. Events marked EVENT_NOT_RECONSTRUCTED get their event row
  * and nothing else. Sets the spans of ENGINE_CLUSTERING to ENGINE_VERTEX in `timing`, and adds to its counts. Where
  * `per_event` is not NULL, sets the same engines in each of its `count` entries. False where memory runs out. */
 bool reco_process(reco_worker *worker, const reco_context *context, const dc_event *events, size_t count, results *out,
