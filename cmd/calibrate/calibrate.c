@@ -1,15 +1,13 @@
 /* dcreco calibrate: T0s and time to distance, from the residuals of tracks. */
 #include <math.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
-#include "calibration/timing/tables.h"
-#include "cmd/calibrate/passes.h"
-#include "cmd/shared/interrupt.h"
+#include "calibration/tables.h"
+#include "cmd/calibrate/job_passes.h"
 
 typedef struct {
     const char *output;
-    bool force;
+    bool force, quiet;
     calibration_plan plan;
 } calibrate_options;
 
@@ -36,7 +34,7 @@ static const option_spec specs[] = {
      .help = "keep the time-to-distance parameters"},
     {"passes", 0, OPTION_INTEGER, offsetof(calibrate_options, plan.max_passes), "N", .min = 1, .max = 1000,
      .help = "stop after N passes even if the constants still move (default: 20)"},
-    {"quiet", 'q', OPTION_FLAG, offsetof(calibrate_options, plan.quiet),
+    {"quiet", 'q', OPTION_FLAG, offsetof(calibrate_options, quiet),
      .help = "no progress or summary; only warnings and the table"},
     {0},
 };
@@ -69,31 +67,17 @@ static void print_table(const calibration *result)
                result->after.start_time_sum / result->after.timed_events);
 }
 
-static int conclude(const calibration *result, reco_job *job, const calibrate_options *chosen)
-{
-    run_report_warn(&result->report, &result->totals);
-    if (!result->converged)
-        command_warning(&command, "the constants had not settled; raise --passes, or start again from %s",
-                        chosen->output);
-    print_table(result);
-    fflush(stdout);
-    if (!chosen->plan.quiet) {
-        conditions_print_origins(job->conditions, stderr);
-        fprintf(stderr, "Output:    %s\n", chosen->output);
-    }
-    return result->totals.losses ? EXIT_DAMAGED : EXIT_OK;
-}
-
-static int calibrate(reco_job *job, const calibrate_options *chosen)
+static int calibrate(job_passes *job, const calibrate_options *chosen)
 {
     dc_error error;
     table_folder output;
     calibration *result = NULL;
-    interrupt_catch();
-    const bool ok = table_folder_open(&output, chosen->output, chosen->force, &error) &&
-                    (result = calibration_run(job, &command, &chosen->plan, &error)) &&
-                    table_folder_write(&output, &result->timing, result->corrections, &error);
-    const int code = ok ? conclude(result, job, chosen) : command_failure(&command, &error);
+    const bool ok = calibration_open_folder(&output, chosen->output, &chosen->plan, chosen->force, &error) &&
+                    (result = calibration_run(&job->passes, &chosen->plan, &error)) &&
+                    calibration_write(result, &output, &error);
+    if (ok)
+        print_table(result);
+    const int code = ok ? job_passes_finish(job, &output, result->converged) : job_passes_fail(job, &error);
     table_folder_close(&output);
     free(result);
     return code;
@@ -107,19 +91,18 @@ int calibrate_command(int argc, char **argv)
     command_line line;
     if (!options_parse(&command, groups, argc, argv, &line))
         return line.exit_code;
-    if (!chosen.output)
-        return usage_error(&command, "no output folder; name one with -o DIR");
-    for (int i = 0; i < line.n_operands; i++) {
-        struct stat status;
-        if (!stat(line.operands[i], &status) && S_ISFIFO(status.st_mode))
-            return usage_error(&command, "%s is a pipe, and the inputs are read several times", line.operands[i]);
-    }
 
-    options.settings.detail = true;
-    reco_job job;
-    int code = reco_job_open(&job, &command, &options, line.operands, line.n_operands);
+    job_passes job = {
+        .command = &command,
+        .options = &options,
+        .output = chosen.output,
+        .quiet = chosen.quiet,
+        .what_moves = "hits move",
+        .change_unit = "of their resolution",
+    };
+    int code = job_passes_open(&job, &line);
     if (code == EXIT_OK)
         code = calibrate(&job, &chosen);
-    reco_job_close(&job);
+    job_passes_close(&job);
     return code;
 }

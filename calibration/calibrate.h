@@ -2,13 +2,12 @@
  * inputs afresh, so memory does not grow with them. */
 #pragma once
 
+#include "calibration/passes.h"
 #include "calibration/timing/residuals.h"
-#include "cmd/shared/reco_job.h"
-#include "cmd/shared/run_report.h"
 
 typedef struct {
     int64_t max_passes;
-    bool t0_only, quiet;
+    bool t0_only;
 } calibration_plan;
 
 /* Several megabytes. */
@@ -18,12 +17,10 @@ typedef struct {
     residual_sums before, after;
     bool converged;
     bool start_time_is_fitted; /* so the mean of the T0 corrections was held at 0 */
-    run_report report;         /* of the last pass, like `totals` */
-    pipeline_totals totals;
 } calibration;
 
-/* `job` must be open, with detail. The caller frees the result, which is NULL on failure. */
-calibration *calibration_run(reco_job *job, const command_spec *command, const calibration_plan *plan, dc_error *error);
+/* The caller frees the result, which is NULL on failure. */
+calibration *calibration_run(const event_passes *passes, const calibration_plan *plan, dc_error *error);
 
 /* The mean, over the sectors and cables of a superlayer, of the change of T0. */
 double mean_t0_correction(const superlayer_correction *correction);

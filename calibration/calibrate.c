@@ -1,11 +1,10 @@
-#include "cmd/calibrate/passes.h"
+#include "calibration/calibrate.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "calibration/timing/solver.h"
-#include "cmd/shared/interrupt.h"
 
 /* A hit that is 30 ns off misses its track by four times the resolution, and the fit would drop it. So the first passes
  * fit with the resolution widened by these factors. */
@@ -14,8 +13,8 @@ enum { N_BLURRED_PASSES = sizeof blurs / sizeof *blurs, MIN_SUPERLAYER_HITS = 20
 #define SETTLED_CHANGE 0.02 /* of the resolution */
 
 typedef struct {
-    reco_job *job;
-    const command_spec *command;
+    const event_passes *passes;
+    pipeline_totals totals; /* of the latest pass */
     const calibration_plan *plan;
     calibration *result; /* its `after` holds the sums of the latest pass */
     double blur;
@@ -39,9 +38,7 @@ static bool correct_detector(void *state, int32_t run, detector *dc, dc_error *e
                          work->first_run, run);
     }
     timing_to_detector(&work->result->timing, dc);
-    for (int sector = 0; sector < N_SECTORS; sector++)
-        for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
-            dc->cells[sector][superlayer].sigma_scale *= work->blur;
+    widen_resolution(dc, work->blur);
     return true;
 }
 
@@ -66,29 +63,17 @@ static bool add_parcel(void *state, const pipeline_parcel *parcel, dc_error *err
 
 static bool run_pass(iteration *work, double blur, dc_error *error)
 {
-    reco_job *job = work->job;
-    calibration *result = work->result;
     work->blur = blur;
-    memset(&result->after, 0, sizeof result->after);
-    context_cache_destroy(job->cache);
-    if (!(job->cache = context_cache_create(job->conditions, &job->settings, error)))
-        return false;
-    job->pipeline.contexts = context_cache_provider(job->cache);
-
-    const pipeline_sink sink = run_report_begin(&result->report, work->command, work->plan->quiet,
-                                                (pipeline_sink){work, .seal = sum_parcel, .commit = add_parcel});
-    const pipeline_end end = reco_job_run(job, sink, &result->totals, error);
-    run_report_end(&result->report);
-    if (end == PIPELINE_STOPPED)
-        return error_set(error, "interrupted; nothing was written");
-    return end == PIPELINE_DONE;
+    memset(&work->result->after, 0, sizeof work->result->after);
+    pass_request request = {work->passes->settings, {work, .seal = sum_parcel, .commit = add_parcel}, correct_detector};
+    request.settings.detail = true;
+    return work->passes->run(work->passes->state, &request, &work->totals, error);
 }
 
 static bool check_statistics(const calibration *result, dc_error *error)
 {
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
         if (result->after.superlayers[superlayer].hits < MIN_SUPERLAYER_HITS) {
-            run_report_warn(&result->report, &result->totals);
             return error_set(
                 error,
                 "too few tracks (%.0f): superlayer %d has %.0f hits on them, and needs %d; give more events, or "
@@ -129,9 +114,9 @@ static bool update_corrections(iteration *work, bool fit_drift, double *change, 
         if (!solve_correction(&result->corrections[superlayer], &result->after.superlayers[superlayer], fit_drift))
             return error_set(error, "out of memory");
 
-    const uint64_t lacking = result->totals.with_status[__builtin_ctz(EVENT_NO_START_TIME)];
+    const uint64_t lacking = work->totals.with_status[__builtin_ctz(EVENT_NO_START_TIME)];
     result->start_time_is_fitted =
-        work->job->settings.start_time_from == START_TIME_FIT || (double)lacking >= result->after.timed_events;
+        work->passes->settings.start_time_from == START_TIME_FIT || (double)lacking >= result->after.timed_events;
     if (result->start_time_is_fitted)
         hold_mean_t0(result->corrections);
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
@@ -156,26 +141,21 @@ static bool iterate(iteration *work, dc_error *error)
             !update_corrections(work, !work->plan->t0_only && pass > 0, &change, error))
             return false;
         result->converged = !blurred && change < SETTLED_CHANGE;
-        if (!work->plan->quiet)
-            fprintf(stderr, "Pass %2d:   %.0f tracks; hits move by up to %.2f of their resolution\n", pass + 1,
-                    result->after.tracks, change);
+        if (work->passes->progress)
+            work->passes->progress(work->passes->state, pass + 1, result->after.tracks, change);
     }
     return run_pass(work, 1, error) && check_statistics(result, error);
 }
 
-calibration *calibration_run(reco_job *job, const command_spec *command, const calibration_plan *plan, dc_error *error)
+calibration *calibration_run(const event_passes *passes, const calibration_plan *plan, dc_error *error)
 {
     iteration work = {
-        .job = job,
-        .command = command,
+        .passes = passes,
         .plan = plan,
         .result = calloc(1, sizeof *work.result),
-        .parcels = calloc((size_t)pipeline_slot_count(job->pipeline.threads), sizeof *work.parcels),
+        .parcels = calloc((size_t)pipeline_slot_count(passes->threads), sizeof *work.parcels),
     };
-    job->pipeline.should_stop = interrupt_requested;
-    conditions_set_corrector(job->conditions, correct_detector, &work);
     const bool ok = work.result && work.parcels ? iterate(&work, error) : error_set(error, "out of memory");
-    conditions_set_corrector(job->conditions, NULL, NULL);
     free(work.parcels);
     if (ok)
         return work.result;

@@ -1,0 +1,11 @@
+/* A calibration as CCDB text tables. */
+#pragma once
+
+#include "calibration/calibrate.h"
+#include "calibration/table_folder.h"
+
+/* Opens a folder for the tables of a plan, as table_folder_open() does. */
+bool calibration_open_folder(table_folder *output, const char *path, const calibration_plan *plan, bool force,
+                             dc_error *error);
+
+bool calibration_write(const calibration *result, table_folder *output, dc_error *error);
