@@ -8,7 +8,8 @@
 enum { LEFT = 50, RIGHT = PLOT_WIDTH - 10, TOP = 8, BOTTOM = PLOT_HEIGHT - 40 };
 enum { MOST_TICKS = 6, CURVE_POINTS = 160 };
 
-/* From 0 to 1 along the axis. Values far outside, and 0 on a logarithmic axis, come to lie a little outside. */
+/* The position along an axis, from 0 to 1. Values that are far out of range, and 0 on a logarithmic axis, are placed a
+ * little outside the frame. */
 static double place_on(const plot_axis *axis, double value)
 {
     const double place = axis->is_logarithmic ? log(value / axis->from) / log(axis->to / axis->from)
@@ -22,7 +23,7 @@ static svg_point pixel_of(const plot *frame, double x, double y)
                        BOTTOM + (TOP - BOTTOM) * place_on(&frame->y, y)};
 }
 
-/* Returns how many there are. */
+/* Lists round values at which to label an axis, and returns how many there are. */
 static int list_ticks(const plot_axis *axis, double ticks[MOST_TICKS + 2])
 {
     const double from = axis->is_logarithmic ? log10(axis->from) : axis->from;
@@ -79,6 +80,22 @@ void plot_histogram(const plot *frame, const histogram *counts, const char *attr
         outline[2 * edge + 1] = pixel_of(frame, x, edge < HISTOGRAM_BINS ? (double)counts->counts[edge] : 0);
     }
     svg_polygon(frame->stream, outline, 2 * HISTOGRAM_BINS + 2, attributes);
+}
+
+plot plot_begin_histogram(FILE *stream, const histogram *counts, const char *x_label, const char *y_label,
+                          bool is_logarithmic)
+{
+    double tallest = 1;
+    for (int bin = 0; bin < HISTOGRAM_BINS; bin++)
+        tallest = fmax(tallest, (double)counts->counts[bin]);
+    const plot_axis linear = {.label = y_label, .from = 0, .to = 1.3 * tallest, .is_discrete = true};
+    const plot_axis logarithmic = {.label = y_label, .from = 0.5, .to = pow(2 * tallest, 1.15), .is_logarithmic = true};
+    const plot frame = {.stream = stream,
+                        .x = {.label = x_label, .from = counts->from, .to = counts->to},
+                        .y = is_logarithmic ? logarithmic : linear};
+    plot_begin(&frame);
+    plot_histogram(&frame, counts, "class='counts'");
+    return frame;
 }
 
 void plot_function(const plot *frame, double (*function)(double x, const void *context), const void *context,

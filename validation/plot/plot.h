@@ -1,5 +1,6 @@
-/* One SVG plot with labelled axes. Between plot_begin() and plot_end(), marks are placed in the data's units and
- * clipped to the frame. Their looks come from the page's style sheet, through the classes that the caller names. */
+/* One SVG plot with labelled axes. Between plot_begin() and plot_end(), positions are given in the units of the data,
+ * and whatever falls outside the frame is hidden. Colours and line styles come from the style sheet of page.h, through
+ * the classes that the caller names in `attributes`. */
 #pragma once
 
 #include <stdbool.h>
@@ -24,6 +25,11 @@ typedef struct {
 void plot_begin(const plot *frame);
 void plot_end(const plot *frame);
 
+/* Begins a plot and draws a histogram in it, leaving room above for notes. `y_label` says what is counted, such as
+ * "tracks per bin". Finish it with plot_end(). */
+plot plot_begin_histogram(FILE *stream, const histogram *counts, const char *x_label, const char *y_label,
+                          bool is_logarithmic);
+
 void plot_histogram(const plot *frame, const histogram *counts, const char *attributes);
 
 /* The function is drawn across the whole frame. */
@@ -32,8 +38,8 @@ void plot_function(const plot *frame, double (*function)(double x, const void *c
 
 void plot_line(const plot *frame, double x1, double y1, double x2, double y2, const char *attributes);
 
-/* A dot in the middle of a bin, with a bar across the bin and one from `low` to `high`. */
+/* A point in the middle of a bin, with a horizontal bar across the bin and an error bar from `low` to `high`. */
 void plot_measurement(const plot *frame, double from, double to, double value, double low, double high);
 
-/* Text in the upper left corner; `line` counts from 0. */
+/* Writes a line of text in the upper left corner. `line` counts from 0. */
 void plot_note(const plot *frame, int line, const char *text);
