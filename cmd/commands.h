@@ -18,3 +18,4 @@ int compare_command(int argc, char **argv);
 int show_command(int argc, char **argv);
 int merge_command(int argc, char **argv);
 int farm_command(int argc, char **argv);
+int export_command(int argc, char **argv);

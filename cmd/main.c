@@ -19,6 +19,7 @@ static const struct {
     {"calibrate", calibrate_command, "fit T0 and time to distance from tracks"},
     {"farm", farm_command, "reconstruct many files as a Slurm job array"},
     {"merge", merge_command, "join the parts of a run"},
+    {"export", export_command, "write a table of an output as CSV"},
 };
 enum { N_COMMANDS = sizeof commands / sizeof *commands };
 
