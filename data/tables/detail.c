@@ -143,6 +143,29 @@ static const column_layout state_columns[] = {
 };
 #undef ROW
 
+#define ROW surface_row
+static const column_layout surface_columns[] = {
+    RUN_AND_EVENT,
+    COLUMN(track, "", "id in /tracks, or 0 in the rows of a hit-based track"),
+    COLUMN(hb_track, "", "id in /hb_tracks, or 0 in the rows of a time-based track"),
+    SECTOR,
+    COLUMN(detector, "", "CLAS12 detector number: 6 DC, 7 ECAL, 8 FMT, 12 FTOF, 15 HTCC, 16 LTCC, 18 RICH, 100 target"),
+    COLUMN(layer, "", "layer of that detector"),
+    COLUMN(x, "cm", "position, lab x"),
+    COLUMN(y, "cm", "position, lab y"),
+    COLUMN(z, "cm", "position, lab z"),
+    COLUMN(ux, "", "unit direction, lab x"),
+    COLUMN(uy, "", "unit direction, lab y"),
+    COLUMN(uz, "", "unit direction, lab z"),
+    COLUMN(path, "cm", "path length from the vertex, which is negative upstream of it"),
+    COLUMN(field_integral, "T cm", "integral of the field across the track, from the vertex"),
+    COLUMN(dx, "cm", "path length within the detector's thickness, or 0 outside its outline"),
+    COLUMN(edge, "cm", "distance to the outline, positive inside; -99 on a plane without one, and 0 on a sphere"),
+};
+#undef ROW
+
+const table_layout surfaces_table = {"surfaces", "each track where it crosses the surfaces of the CLAS12 detectors",
+                                     ROWS_OF(surface_row, surface_columns)};
 const table_layout hits_table = {"hits", "every decoded hit", ROWS_OF(hit_row, hit_columns)};
 const table_layout clusters_table = {"clusters", "hits of one superlayer that lie on a line",
                                      ROWS_OF(cluster_row, cluster_columns)};

@@ -94,4 +94,15 @@ typedef struct {
     float cov[STATE_COVARIANCES]; /* of (x, y, tx, ty, q/p): the lower triangle, row by row */
 } state_row;
 
-extern const table_layout hits_table, clusters_table, crosses_table, candidates_table, trajectory_table, states_table;
+/* A hit-based or time-based track where it crosses a detector's surface, in the lab frame. */
+typedef struct {
+    int32_t run, event;
+    int16_t track, hb_track; /* one of the two is 0 */
+    int8_t sector, detector, layer;
+    float x, y, z, ux, uy, uz;
+    float path, field_integral; /* from the vertex */
+    float dx, edge;
+} surface_row;
+
+extern const table_layout hits_table, clusters_table, crosses_table, candidates_table, trajectory_table, states_table,
+    surfaces_table;

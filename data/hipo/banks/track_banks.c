@@ -17,19 +17,22 @@ enum { NO_ID = -1, NO_EDGE = -1, DETECTOR_DC = 6, STATE_SIZE = 5 };
 
 const char *track_bank_schema(int bank)
 {
-    static const char *const schemas[N_TRACK_BANKS] = {
-        [BANK_HB_TRACKS] = "{HitBasedTrkg::HBTracks/20600/26}{" TRACK_POINTS "x/F,y/F,z/F,tx/F,ty/F," TRACK_FIT "}",
-        [BANK_TRACKS] = "{TimeBasedTrkg::TBTracks/20600/36}{" TRACK_POINTS TRACK_FIT ",ndf0/S}",
-        [BANK_COVARIANCES] = "{TimeBasedTrkg::TBCovMat/20600/37}{id/S,C11/F,C12/F,C13/F,C14/F,C15/F,C21/F,C22/F,C23/F,"
-                             "C24/F,C25/F,C31/F,C32/F,C33/F,C34/F,C35/F,C41/F,C42/F,C43/F,C44/F,C45/F,C51/F,C52/F,"
-                             "C53/F,C54/F,C55/F}",
-        [BANK_HITS] = "{TimeBasedTrkg::TBHits/20600/31}{id/S,status/S,sector/B,superlayer/B,layer/B,wire/S,TDC/I,"
-                      "jitter/B,doca/F,docaError/F,trkDoca/F,timeResidual/F,fitResidual/F,DAFWeight/F,LR/B,X/F,Z/F,"
-                      "B/F,Alpha/F,TProp/F,TFlight/F,T0/F,TStart/F,dDoca/F,clusterID/S,trkID/B,time/F,beta/F,tBeta/F}",
-        [BANK_CROSSES] = "{TimeBasedTrkg::TBCrosses/20600/35}{id/S,status/S,sector/B,region/B,x/F,y/F,z/F,err_x/F,"
-                         "err_y/F,err_z/F,ux/F,uy/F,uz/F,err_ux/F,err_uy/F,err_uz/F,Segment1_ID/S,Segment2_ID/S}",
-        [BANK_TRAJECTORY] = "{TimeBasedTrkg::Trajectory/20600/53}{id/S,detector/B,sector/B,layer/B,x/F,y/F,z/F,tx/F,"
-                            "ty/F,tz/F,B/F,path/F,dx/F,edge/F}",
+    static const char *const schemas[OLD_N_TRACK_BANKS] = {
+        [OLD_BANK_HB_TRACKS] = "{HitBasedTrkg::HBTracks/20600/26}{" TRACK_POINTS "x/F,y/F,z/F,tx/F,ty/F," TRACK_FIT "}",
+        [OLD_BANK_TRACKS] = "{TimeBasedTrkg::TBTracks/20600/36}{" TRACK_POINTS TRACK_FIT ",ndf0/S}",
+        [OLD_BANK_COVARIANCES] =
+            "{TimeBasedTrkg::TBCovMat/20600/37}{id/S,C11/F,C12/F,C13/F,C14/F,C15/F,C21/F,C22/F,C23/F,"
+            "C24/F,C25/F,C31/F,C32/F,C33/F,C34/F,C35/F,C41/F,C42/F,C43/F,C44/F,C45/F,C51/F,C52/F,"
+            "C53/F,C54/F,C55/F}",
+        [OLD_BANK_HITS] =
+            "{TimeBasedTrkg::TBHits/20600/31}{id/S,status/S,sector/B,superlayer/B,layer/B,wire/S,TDC/I,"
+            "jitter/B,doca/F,docaError/F,trkDoca/F,timeResidual/F,fitResidual/F,DAFWeight/F,LR/B,X/F,Z/F,"
+            "B/F,Alpha/F,TProp/F,TFlight/F,T0/F,TStart/F,dDoca/F,clusterID/S,trkID/B,time/F,beta/F,tBeta/F}",
+        [OLD_BANK_CROSSES] = "{TimeBasedTrkg::TBCrosses/20600/35}{id/S,status/S,sector/B,region/B,x/F,y/F,z/F,err_x/F,"
+                             "err_y/F,err_z/F,ux/F,uy/F,uz/F,err_ux/F,err_uy/F,err_uz/F,Segment1_ID/S,Segment2_ID/S}",
+        [OLD_BANK_TRAJECTORY] =
+            "{TimeBasedTrkg::Trajectory/20600/53}{id/S,detector/B,sector/B,layer/B,x/F,y/F,z/F,tx/F,"
+            "ty/F,tz/F,B/F,path/F,dx/F,edge/F}",
     };
     return schemas[bank];
 }
@@ -248,12 +251,12 @@ static void add_trajectories(const hipo_schema *schema, track_source source, hip
     }
 }
 
-void track_banks_add(const hipo_schema *const schemas[N_TRACK_BANKS], track_source source, hipo_builder *builder)
+void track_banks_add(const hipo_schema *const schemas[OLD_N_TRACK_BANKS], track_source source, hipo_builder *builder)
 {
-    add_hit_based_tracks(schemas[BANK_HB_TRACKS], source, builder);
-    add_tracks(schemas[BANK_TRACKS], source, builder);
-    add_covariances(schemas[BANK_COVARIANCES], source, builder);
-    add_hits(schemas[BANK_HITS], source, builder);
-    add_crosses(schemas[BANK_CROSSES], source, builder);
-    add_trajectories(schemas[BANK_TRAJECTORY], source, builder);
+    add_hit_based_tracks(schemas[OLD_BANK_HB_TRACKS], source, builder);
+    add_tracks(schemas[OLD_BANK_TRACKS], source, builder);
+    add_covariances(schemas[OLD_BANK_COVARIANCES], source, builder);
+    add_hits(schemas[OLD_BANK_HITS], source, builder);
+    add_crosses(schemas[OLD_BANK_CROSSES], source, builder);
+    add_trajectories(schemas[OLD_BANK_TRAJECTORY], source, builder);
 }

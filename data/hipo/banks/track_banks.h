@@ -5,7 +5,15 @@
 #include "data/hipo/builder.h"
 #include "data/tables/results.h"
 
-enum { BANK_HB_TRACKS, BANK_TRACKS, BANK_COVARIANCES, BANK_HITS, BANK_CROSSES, BANK_TRAJECTORY, N_TRACK_BANKS };
+enum {
+    OLD_BANK_HB_TRACKS,
+    OLD_BANK_TRACKS,
+    OLD_BANK_COVARIANCES,
+    OLD_BANK_HITS,
+    OLD_BANK_CROSSES,
+    OLD_BANK_TRAJECTORY,
+    OLD_N_TRACK_BANKS
+};
 
 /* The official schema of one of these banks. */
 const char *track_bank_schema(int bank);
@@ -19,4 +27,4 @@ typedef struct {
 } track_source;
 
 /* Adds the banks that have rows to the builder's open event. */
-void track_banks_add(const hipo_schema *const schemas[N_TRACK_BANKS], track_source source, hipo_builder *builder);
+void track_banks_add(const hipo_schema *const schemas[OLD_N_TRACK_BANKS], track_source source, hipo_builder *builder);

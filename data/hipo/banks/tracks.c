@@ -11,7 +11,7 @@
 struct hipo_tracks {
     hipo_dictionary *dictionary;
     hipo_dictionary *dropped; /* the inputs' tracking banks, and ours */
-    const hipo_schema *ours[N_TRACK_BANKS];
+    const hipo_schema *ours[OLD_N_TRACK_BANKS];
     const hipo_schema *config, *tdc; /* for events from CSV */
 };
 
@@ -87,7 +87,7 @@ static bool join_inputs(hipo_tracks *tracks, const char *const *inputs, int n_in
 static bool add_our_schemas(hipo_tracks *tracks, dc_error *error)
 {
     const int n_kept = hipo_dictionary_count(tracks->dictionary);
-    for (int bank = 0; bank < N_TRACK_BANKS; bank++) {
+    for (int bank = 0; bank < OLD_N_TRACK_BANKS; bank++) {
         tracks->ours[bank] = hipo_dictionary_add(tracks->dictionary, track_bank_schema(bank), error);
         if (!tracks->ours[bank] || !drop_schema(tracks, tracks->ours[bank], error))
             return false;
