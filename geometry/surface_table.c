@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
+#include <zlib.h>
 
 #include "data/event.h"
 #include "data/text/text.h"
@@ -78,13 +79,13 @@ static bool take_number(word_cursor *words, const char *name, double min, double
     return true;
 }
 
-static bool take_index(word_cursor *words, const char *name, int max, int8_t *value)
+static bool take_index(word_cursor *words, const char *name, int max, int *value)
 {
     int64_t number = 0;
     if (words->next == words->end || !text_to_integer(*words->next, &number) || number < 1 || number > max)
         return refuse(words, name, "a whole number", 1, max);
     words->next++;
-    *value = (int8_t)number;
+    *value = (int)number;
     return true;
 }
 
@@ -241,4 +242,11 @@ bool surface_table_read(surface_table *table, const char *path, dc_error *error)
         }
     text_close(reader);
     return status == READ_END && (table->count > 0 || error_set(error, "%s: the table lists no surface", path));
+}
+
+const char *surface_table_digest(const surface_table *table, char digest[SURFACE_DIGEST_SIZE])
+{
+    const uLong sum = crc32(0, (const Bytef *)table->entries, (uInt)(table->count * sizeof *table->entries));
+    snprintf(digest, SURFACE_DIGEST_SIZE, "%08x", (uint32_t)sum);
+    return digest;
 }

@@ -18,8 +18,8 @@ typedef enum {
 } surface_shape;
 
 typedef struct {
-    int8_t detector, layer;
-    int8_t sector; /* from 0, or EVERY_SECTOR */
+    int detector, layer;
+    int sector; /* from 0, or EVERY_SECTOR */
     surface_shape shape;
     float theta, phi; /* the direction of a plane's normal */
     float distance;   /* of a plane from the origin, or the radius of a sphere */
@@ -44,3 +44,7 @@ void surface_table_move_target(surface_table *table, float centre, float downstr
 
 /* Reads a text table. The error names the file and the line. */
 bool surface_table_read(surface_table *table, const char *path, dc_error *error);
+
+/* A checksum of the entries as text, by which outputs tell whether they were made with the same surfaces. */
+enum { SURFACE_DIGEST_SIZE = 9 };
+const char *surface_table_digest(const surface_table *table, char digest[SURFACE_DIGEST_SIZE]);

@@ -61,8 +61,8 @@ static surface described_surface(const surface_entry *entry)
 {
     const double theta = entry->theta * DEGREE, phi = entry->phi * DEGREE;
     surface face = {
-        .detector = entry->detector,
-        .layer = entry->layer,
+        .detector = (int8_t)entry->detector,
+        .layer = (int8_t)entry->layer,
         .is_sphere = entry->shape == SHAPE_SPHERE,
         .distance = entry->distance,
         .normal = sector_to_tilted(vec3_from_angles(theta, phi)),
