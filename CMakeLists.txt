@@ -43,7 +43,7 @@ folder_library(kalman bfield)
 folder_library(reco cluster kalman)
 folder_library(simulation bfield PkgConfig::GSL)
 folder_library(calibration reco PkgConfig::GSL)
-folder_library(validation reco simulation PkgConfig::GSL)
+folder_library(validation reco simulation calibration PkgConfig::GSL)
 folder_library(cmd validation calibration)
 
 add_executable(dcreco cmd/main.c)
