@@ -1,36 +1,27 @@
 /* dcreco farm: many files, as a Slurm job array or one after the other. */
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
+#include "cmd/farm/settle.h"
 #include "cmd/farm/status.h"
 #include "cmd/shared/interrupt.h"
-#include "cmd/shared/reco_job.h"
 #include "reco/farm/slurm.h"
 
-enum { NO_TASK = -1 };
-
-typedef struct {
-    const char *folder, *list;
-    int64_t shards, task, threads;
-    bool local, dry_run, wait, status;
-    const char *partition, *account, *time, *memory;
-    word_list requests; /* options of sbatch */
-    job_options job;
-} choices;
-
-static const command_spec command = {
+const command_spec farm_spec = {
     .name = "farm",
     .synopsis = "INPUT... -o DIR [OPTION...]",
-    .description = "Reconstruct many files as a Slurm job array, with a task for each, and merge their\n"
-                   "tracks into DIR/tracks.h5. Run again, it submits only what is not finished; without\n"
-                   "INPUT, it takes the inputs and the reconstruction's options from DIR.\n"
-                   "With --wait, --local or --status the exit code is 0 where DIR/tracks.h5 is complete,\n"
-                   "3 where damaged input was skipped, and 1 where it is not finished.",
+    .description = "Reconstruct many files as a Slurm job array, with one task per file.\n\n"
+                   "The tracks are merged into DIR/tracks.h5. With --format hipo, each input gets its own HIPO\n"
+                   "file in DIR/hipo instead. If you repeat the command, it submits only the tasks that are not\n"
+                   "finished, and it refuses to continue if the maps, constants or cuts have changed. Without\n"
+                   "INPUT, it takes the inputs and the options of the reconstruction from DIR.\n"
+                   "With --wait, --local or --status, the exit code is 0 if the output is complete, 3 if it is\n"
+                   "complete but damaged input was skipped, and 1 if it is not finished.",
     .examples = "  dcreco farm raw/*.hipo -o pass1 --partition production --time 30 --ccdb clas12.sqlite\n"
                 "  dcreco farm -o pass1 --status\n"
-                "  dcreco farm --list files.txt -o pass2 --shards 4 --dry-run\n"
-                "  dcreco farm raw/*.hipo -o pass3 --local",
+                "  dcreco farm raw/*.hipo -o pass2 --format hipo --drop 'REC*' --throttle 50\n"
+                "  dcreco farm --list files.txt -o pass3 --shards 4 --dry-run\n"
+                "  dcreco farm raw/*.hipo -o pass4 --local",
     .max_operands = ANY_OPERANDS,
 };
 
@@ -42,97 +33,50 @@ static bool add_request(const char *text, void *requests, dc_error *error)
     return true;
 }
 
-#define FIELD(name) offsetof(choices, name)
+#define FIELD(name) offsetof(farm_choices, name)
 
 static const option_spec farm_specs[] = {
-    {"output", 'o', OPTION_TEXT, FIELD(folder), "DIR", .help = "the folder for the plan, parts, logs and result"},
-    {"list", 0, OPTION_TEXT, FIELD(list), "FILE", .help = "also take the inputs that FILE names, one a line"},
-    {"shards", 0, OPTION_INTEGER, FIELD(shards), "N", .help = "cut each input into N tasks (default: 1)", .min = 1,
+    {"output", 'o', OPTION_TEXT, FIELD(folder), "DIR", .help = "the folder for the plan, the logs and the results"},
+    {"format", 0, OPTION_CHOICE, FIELD(format), "hdf5|hipo",
+     .help = "write one merged HDF5 file (default), or one HIPO file per input"},
+    {"list", 0, OPTION_TEXT, FIELD(list), "FILE", .help = "also take the inputs that FILE lists, one per line"},
+    {"shards", 0, OPTION_INTEGER, FIELD(shards), "N", .help = "split each input into N tasks (default: 1)", .min = 1,
      .max = MAX_TASKS},
     {"threads", 'j', OPTION_INTEGER, FIELD(threads), "N",
-     .help = "CPUs for each task (default: Slurm's, or all with --local)", .min = 1, .max = PIPELINE_MAX_THREADS},
-    {"local", 0, OPTION_FLAG, FIELD(local), .help = "do the tasks here, one after the other, without Slurm"},
+     .help = "CPUs per task (default: Slurm's default, or all CPUs with --local)", .min = 1,
+     .max = PIPELINE_MAX_THREADS},
+    {"local", 0, OPTION_FLAG, FIELD(local),
+     .help = "run the tasks on this machine, one after the other, without Slurm"},
     {"dry-run", 0, OPTION_FLAG, FIELD(dry_run), .help = "print the commands, and change nothing"},
     {"wait", 0, OPTION_FLAG, FIELD(wait), .help = "return only when the jobs have ended"},
-    {"status", 0, OPTION_FLAG, FIELD(status), .help = "say how far DIR is, and submit nothing"},
+    {"status", 0, OPTION_FLAG, FIELD(status),
+     .help = "show the progress of DIR and its tasks' warnings, and submit nothing"},
     {"task", 0, OPTION_INTEGER, FIELD(task), "K",
-     .help = "do task K of DIR here, as its job does; they count from 0, and the merge is the last", .max = MAX_TASKS},
+     .help = "run task K of DIR here, as its job would; tasks count from 0, and the merge is the last",
+     .max = MAX_TASKS},
     {0},
 };
 
 static const option_spec slurm_specs[] = {
-    {"partition", 0, OPTION_TEXT, FIELD(partition), "NAME", .help = "where to queue the jobs"},
-    {"account", 0, OPTION_TEXT, FIELD(account), "NAME", .help = "whom to charge"},
-    {"time", 0, OPTION_TEXT, FIELD(time), "TIME", .help = "each job's limit, as sbatch takes it: 30 or 1:30:00"},
-    {"memory", 0, OPTION_TEXT, FIELD(memory), "SIZE", .help = "each job's memory, as sbatch takes it: 500M or 2G"},
+    {"partition", 0, OPTION_TEXT, FIELD(partition), "NAME", .help = "the partition in which to queue the jobs"},
+    {"account", 0, OPTION_TEXT, FIELD(account), "NAME", .help = "the account to charge"},
+    {"time", 0, OPTION_TEXT, FIELD(time), "TIME", .help = "the time limit per job, as sbatch takes it: 30 or 1:30:00"},
+    {"memory", 0, OPTION_TEXT, FIELD(memory), "SIZE", .help = "the memory per job, as sbatch takes it: 500M or 2G"},
+    {"throttle", 0, OPTION_INTEGER, FIELD(throttle), "N",
+     .help = "let at most N tasks run at once (default: no limit); the merge job is not affected", .min = 1,
+     .max = MAX_TASKS},
     {"sbatch", 0, OPTION_CUSTOM, FIELD(requests), "OPTION",
      .help = "any other option of sbatch, such as --sbatch=--qos=normal; may be repeated", .parse = add_request},
     {0},
 };
 
 static const option_spec window_specs[] = {
-    {"skip", 0, OPTION_INTEGER, offsetof(job_options, skip), "N", .help = "pass over the first N events of each input",
+    {"skip", 0, OPTION_INTEGER, offsetof(job_options, skip), "N", .help = "skip the first N events of each input",
      .max = 1e15},
-    {"events", 'n', OPTION_INTEGER, offsetof(job_options, max_events), "N", .help = "take N events of each input",
+    {"events", 'n', OPTION_INTEGER, offsetof(job_options, max_events), "N", .help = "take N events from each input",
      .max = 1e15},
     {0},
 };
-
-static bool is_for_run(const given_option *given, const choices *chosen)
-{
-    return given->group->values != chosen;
-}
-
-static void add_run_option(farm_plan *plan, const given_option *given)
-{
-    if (!given->text) {
-        words_add(&plan->options, "--%s", given->spec->name);
-        return;
-    }
-    char absolute[PATH_MAX];
-    const bool is_path = !strcmp(given->spec->argument, "FILE") || !strcmp(given->spec->argument, "DIR");
-    words_add(&plan->options, "--%s=%s", given->spec->name,
-              is_path && realpath(given->text, absolute) ? absolute : given->text);
-}
-
-/* What would fail in every task is refused here, once. */
-static int try_settings(const farm_plan *plan, const choices *chosen)
-{
-    reco_job job;
-    const int code = reco_job_open(&job, &command, &chosen->job, plan->inputs.items, (int)plan->inputs.count);
-    reco_job_close(&job);
-    return code;
-}
-
-static bool plan_from_options(farm_plan *plan, const choices *chosen, const command_line *line, dc_error *error)
-{
-    plan->shards = chosen->shards;
-    for (int i = 0; i < line->n_given; i++)
-        if (is_for_run(&line->given[i], chosen))
-            add_run_option(plan, &line->given[i]);
-    for (int i = 0; i < line->n_operands; i++)
-        if (!plan_add_input(plan, line->operands[i], error))
-            return false;
-    return (!chosen->list || plan_add_list(plan, chosen->list, error)) && plan_check(plan, error);
-}
-
-static int settle_plan(farm_plan *plan, const choices *chosen, const command_line *line)
-{
-    dc_error error;
-    if (!plan_begin(plan, chosen->folder, &error))
-        return command_failure(&command, &error);
-    const bool has_inputs = line->n_operands > 0 || chosen->list;
-    if (has_inputs && !plan_from_options(plan, chosen, line, &error))
-        return command_failure(&command, &error);
-    if (!has_inputs || plan_exists(plan) || chosen->status || chosen->task != NO_TASK) {
-        const bool ok = has_inputs ? plan_is_the_saved_one(plan, &error) : plan_load(plan, &error);
-        return ok ? EXIT_OK : command_failure(&command, &error);
-    }
-    const int code = try_settings(plan, chosen);
-    if (code != EXIT_OK || chosen->dry_run)
-        return code;
-    return plan_save(plan, &error) ? EXIT_OK : command_failure(&command, &error);
-}
 
 /* Runs a task in this process, unless it is finished. False where its log cannot be written. */
 static bool task_run(const farm_plan *plan, int task, int64_t threads, int *exit_code, dc_error *error)
@@ -141,25 +85,28 @@ static bool task_run(const farm_plan *plan, int task, int64_t threads, int *exit
     if (!task_log_open(&log, plan, task, error))
         return false;
     word_list words = task_command(plan, task, threads);
-    if (log.found == PART_COMPLETE || log.found == PART_DAMAGED)
+    if (part_is_finished(log.found))
         *exit_code = log.found == PART_COMPLETE ? EXIT_OK : EXIT_DAMAGED;
     else if (!words_are_whole(&words, error))
-        *exit_code = command_failure(&command, error);
+        *exit_code = command_failure(&farm_spec, error);
+    else if (task == plan_merge_task(plan))
+        *exit_code = merge_command((int)words.count, words.items);
     else
-        *exit_code = (task == plan_merge_task(plan) ? merge_command : run_command)((int)words.count, words.items);
+        *exit_code = run_as_planned((int)words.count, words.items, plan_knows_contents(plan) ? &plan->settings : NULL);
     words_free(&words);
     task_log_close(&log);
     return true;
 }
 
-static int do_one_task(const farm_plan *plan, const choices *chosen)
+static int do_one_task(const farm_plan *plan, const farm_choices *chosen)
 {
-    if (chosen->task > plan_merge_task(plan))
-        return usage_error(&command, "%s has the tasks 0 to %d", plan->folder, plan_merge_task(plan));
+    const int last = plan_merge_task(plan) - !plan_has_merge(plan);
+    if (chosen->task > last)
+        return usage_error(&farm_spec, "%s has the tasks 0 to %d", plan->folder, last);
     dc_error error;
     int code;
     if (!task_run(plan, (int)chosen->task, chosen->threads, &code, &error))
-        return command_failure(&command, &error);
+        return command_failure(&farm_spec, &error);
     if (code != EXIT_OK)
         fprintf(stderr, "dcreco farm: task %" PRId64 " exited with %d; see %s\n", chosen->task, code,
                 plan_log(plan, (int)chosen->task).text);
@@ -167,11 +114,12 @@ static int do_one_task(const farm_plan *plan, const choices *chosen)
 }
 
 /* A task that fails does not stop the others, but there is then nothing to merge. */
-static bool work_locally(const farm_plan *plan, const choices *chosen, const farm_progress *progress, dc_error *error)
+static bool work_locally(const farm_plan *plan, const farm_choices *chosen, const farm_progress *progress,
+                         dc_error *error)
 {
     const int merge = plan_merge_task(plan);
-    bool has_all_parts = true;
-    for (int task = 0; task < merge + has_all_parts && !interrupt_requested(); task++) {
+    bool will_merge = plan_has_merge(plan);
+    for (int task = 0; task < merge + will_merge && !interrupt_requested(); task++) {
         if (task_is_finished(progress->states[task]))
             continue;
         if (chosen->dry_run) {
@@ -181,67 +129,86 @@ static bool work_locally(const farm_plan *plan, const choices *chosen, const far
             words_free(&words);
             continue;
         }
-        fprintf(stderr, "[%d/%d] %s\n", task + 1, merge + 1, plan_output(plan, task).text);
+        fprintf(stderr, "[%d/%d] %s\n", task + 1, merge + plan_has_merge(plan), plan_output(plan, task).text);
         int code;
         if (!task_run(plan, task, chosen->threads, &code, error))
             return false;
-        has_all_parts &= code == EXIT_OK || code == EXIT_DAMAGED;
+        will_merge &= code == EXIT_OK || code == EXIT_DAMAGED;
     }
     return true;
 }
 
-static bool submit(const farm_plan *plan, const choices *chosen, farm_progress *progress, dc_error *error)
+static void print_submitted(const char *job, int n_tasks)
+{
+    if (n_tasks)
+        fprintf(stderr, "Submitted job %s: %d task%s\n", job, n_tasks, plural((uint64_t)n_tasks));
+    else
+        fprintf(stderr, "Submitted job %s: the merge\n", job);
+}
+
+static bool submit(const farm_plan *plan, const farm_choices *chosen, farm_progress *progress, dc_error *error)
 {
     const char *const named[][2] = {{"partition", chosen->partition},
                                     {"account", chosen->account},
                                     {"time", chosen->time},
                                     {"mem", chosen->memory}};
-    word_list requests = {0};
+    slurm_request request = {
+        .throttle = chosen->throttle, .dry_run = chosen->dry_run ? stdout : NULL, .submitted = print_submitted};
     for (size_t i = 0; i < sizeof named / sizeof *named; i++)
         if (named[i][1])
-            words_add(&requests, "--%s=%s", named[i][0], named[i][1]);
+            words_add(&request.options, "--%s=%s", named[i][0], named[i][1]);
     if (chosen->threads > 0)
-        words_add(&requests, "--cpus-per-task=%" PRId64, chosen->threads);
-    words_add_all(&requests, &chosen->requests);
-    const bool ok = slurm_submit(plan, progress->states, &requests, chosen->dry_run, &progress->jobs, error);
-    words_free(&requests);
+        words_add(&request.options, "--cpus-per-task=%" PRId64, chosen->threads);
+    words_add_all(&request.options, &chosen->requests);
+    const size_t jobs_before = progress->jobs.count;
+    const bool ok = slurm_submit(plan, progress->states, &request, &progress->jobs, error);
+    words_free(&request.options);
+    if (ok && progress->jobs.count == jobs_before)
+        fputs("Nothing to submit: every task that is not finished is queued or running\n", stderr);
     return ok;
 }
 
-static int advance(const farm_plan *plan, const choices *chosen, farm_progress *progress)
+static int advance(const farm_plan *plan, const farm_choices *chosen, farm_progress *progress)
 {
     dc_error error;
     const bool asks_slurm = !chosen->local && slurm_was_used(plan) && slurm_is_installed();
     if (!progress_read(progress, plan, asks_slurm, &error))
-        return command_failure(&command, &error);
+        return command_failure(&farm_spec, &error);
     if (!chosen->status && !task_is_finished(progress->states[plan_merge_task(plan)])) {
         if (!(chosen->local ? work_locally(plan, chosen, progress, &error) : submit(plan, chosen, progress, &error)))
-            return command_failure(&command, &error);
-        if (chosen->dry_run || !(chosen->local || chosen->wait))
+            return command_failure(&farm_spec, &error);
+        if (chosen->dry_run || !(chosen->local || chosen->wait)) {
+            status_print_warnings(progress, plan, stderr);
             return EXIT_OK;
+        }
         if (chosen->local && !progress_read(progress, plan, false, &error))
-            return command_failure(&command, &error);
+            return command_failure(&farm_spec, &error);
     }
     if (chosen->wait && progress->jobs.count > 0 && !progress_wait(progress, plan, &error))
-        return command_failure(&command, &error);
-    progress_print(progress, plan, chosen->status ? stdout : stderr);
-    return progress_exit_code(progress, plan);
+        return command_failure(&farm_spec, &error);
+    status_print(progress, plan, chosen->status ? stdout : stderr);
+    return status_exit_code(progress, plan);
 }
 
-static int check_usage(const choices *chosen, const command_line *line)
+static int check_usage(const farm_choices *chosen, const command_line *line)
 {
     if (!chosen->folder)
-        return usage_error(&command, "no folder; name one with -o DIR");
+        return usage_error(&farm_spec, "no folder; name one with -o DIR");
     if (chosen->dry_run + chosen->status + (chosen->task != NO_TASK) > 1)
-        return usage_error(&command, "--dry-run, --status and --task do not go together");
+        return usage_error(&farm_spec, "--dry-run, --status and --task do not go together");
     for (int i = 0; i < line->n_given && line->n_operands == 0 && !chosen->list; i++)
-        if (is_for_run(&line->given[i], chosen) || !strcmp(line->given[i].spec->name, "shards"))
-            return usage_error(&command, "--%s belongs to the plan, so it needs the inputs too",
+        if (is_for_run(&line->given[i], chosen) || !strcmp(line->given[i].spec->name, "shards") ||
+            !strcmp(line->given[i].spec->name, "format"))
+            return usage_error(&farm_spec, "--%s belongs to the plan, so it needs the inputs too",
                                line->given[i].spec->name);
+    if (chosen->format == FARM_HIPO && chosen->shards > 1)
+        return usage_error(&farm_spec, "--format hipo writes one file per input, so it does not go with --shards");
+    if (chosen->format != FARM_HIPO && chosen->drop.count)
+        return usage_error(&farm_spec, "--drop leaves banks out of HIPO output, so it needs --format hipo");
     return EXIT_OK;
 }
 
-static int farm(const choices *chosen, const command_line *line)
+static int farm(const farm_choices *chosen, const command_line *line)
 {
     if (check_usage(chosen, line) != EXIT_OK)
         return EXIT_USAGE;
@@ -249,13 +216,13 @@ static int farm(const choices *chosen, const command_line *line)
     const bool only_looks = chosen->status || chosen->dry_run;
     if (!only_looks && !chosen->local && chosen->task == NO_TASK && !slurm_is_installed()) {
         error_set(&error, "Slurm's sbatch is not on PATH; --local does the same work on this machine");
-        return command_failure(&command, &error);
+        return command_failure(&farm_spec, &error);
     }
     farm_plan plan;
     farm_progress progress = {0};
     int code = settle_plan(&plan, chosen, line);
     if (code == EXIT_OK && !only_looks && !plan_make_subfolders(&plan, &error))
-        code = command_failure(&command, &error);
+        code = command_failure(&farm_spec, &error);
     if (code == EXIT_OK)
         code = chosen->task != NO_TASK ? do_one_task(&plan, chosen) : advance(&plan, chosen, &progress);
     progress_free(&progress);
@@ -265,15 +232,18 @@ static int farm(const choices *chosen, const command_line *line)
 
 int farm_command(int argc, char **argv)
 {
-    choices chosen = {.shards = 1, .task = NO_TASK, .job = job_default_options()};
+    farm_choices chosen = {.shards = 1, .task = NO_TASK, .job = job_default_options()};
     const option_group groups[] = {{"Farm", farm_specs, &chosen},
                                    {"Slurm", slurm_specs, &chosen},
                                    {"Events and output", window_specs, &chosen.job},
+                                   {NULL, job_run_options, &chosen.job},
                                    {NULL, job_detail_options, &chosen.job},
+                                   {NULL, job_hit_based_options, &chosen.job},
+                                   {NULL, run_drop_options, &chosen.drop},
                                    JOB_SETTINGS_GROUPS(&chosen.job),
                                    {0}};
     command_line line;
-    const int code = options_parse(&command, groups, argc, argv, &line) ? farm(&chosen, &line) : line.exit_code;
+    const int code = options_parse(&farm_spec, groups, argc, argv, &line) ? farm(&chosen, &line) : line.exit_code;
     words_free(&chosen.requests);
     return code;
 }

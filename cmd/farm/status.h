@@ -3,8 +3,11 @@
 
 #include "reco/farm/progress.h"
 
-/* The counts, and a line for each task that needs a look. */
-void progress_print(const farm_progress *progress, const farm_plan *plan, FILE *stream);
+/* The summary of the tasks' warnings, and any about the folder as a whole. */
+void status_print_warnings(const farm_progress *progress, const farm_plan *plan, FILE *stream);
 
-/* EXIT_OK or EXIT_DAMAGED once the merged file is there, and EXIT_FAILED until then. */
-int progress_exit_code(const farm_progress *progress, const farm_plan *plan);
+/* Those, and then the number of tasks in each state, with a line for each task that needs attention. */
+void status_print(const farm_progress *progress, const farm_plan *plan, FILE *stream);
+
+/* EXIT_OK or EXIT_DAMAGED once all the output is there, and EXIT_FAILED until then. */
+int status_exit_code(const farm_progress *progress, const farm_plan *plan);

@@ -3,6 +3,7 @@
 
 #include "cmd/shared/interrupt.h"
 #include "cmd/shared/run_report.h"
+#include "cmd/shared/versions.h"
 #include "data/output_file.h"
 #include "reco/farm/merge_plan.h"
 #include "reco/pipeline/h5_output.h"
@@ -66,6 +67,7 @@ static int conclude(const h5_output *output, const merge_options *chosen, int n_
     if (n_losses)
         command_warning(&command, "the parts' runs skipped damaged input in %" PRId64 " place%s", n_losses,
                         plural((uint64_t)n_losses));
+    warn_of_mixed_versions(&output->attributes, "dcreco merge: warning: ", chosen->output, stderr);
     if (!chosen->quiet)
         fprintf(stderr, "Parts:     %d\nEvents:    %" PRId64 "\nTracks:    %" PRId64 "\nOutput:    %s\n", n_parts,
                 output->counts[ENGINE_WRITE], output->counts[ENGINE_VERTEX], chosen->output);

@@ -1,4 +1,6 @@
 /* dcreco run: hits in, tracks out. */
+#include "cmd/run/run.h"
+
 #include <inttypes.h>
 #include <string.h>
 #include <strings.h>
@@ -7,14 +9,17 @@
 #include "cmd/shared/interrupt.h"
 #include "cmd/shared/reco_job.h"
 #include "cmd/shared/run_report.h"
+#include "cmd/shared/versions.h"
 #include "reco/engines/settings_file.h"
 #include "reco/pipeline/h5_output.h"
 #include "reco/pipeline/hipo_output.h"
+#include "reco/pipeline/parts_settings.h"
 #include "reco/pipeline/profiler.h"
 
 typedef struct {
     const char *output;
     bool force, resume, timing, quiet, print_config;
+    drop_choice drop;
 } run_options;
 
 static const command_spec command = {
@@ -47,6 +52,21 @@ static const option_spec specs[] = {
     {0},
 };
 
+static bool add_drop_pattern(const char *text, void *field, dc_error *error)
+{
+    drop_choice *drop = field;
+    if (!*text || drop->count == MAX_DROP_PATTERNS)
+        return error_set(error, "expected a pattern such as 'REC*', at most %d times", MAX_DROP_PATTERNS);
+    drop->patterns[drop->count++] = text;
+    return true;
+}
+
+const option_spec run_drop_options[] = {
+    {"drop", 0, OPTION_CUSTOM, 0, "PATTERN", .parse = add_drop_pattern,
+     .help = "leave the input's banks whose names match, such as 'REC*', out of HIPO output; may be repeated"},
+    {0},
+};
+
 /* One of `h5` and `hipo` is in use. */
 typedef struct {
     run_options chosen;
@@ -74,6 +94,22 @@ static int print_config(const job_options *options)
         return command_failure(&command, &error);
     settings_file_print(&settings.cuts, stdout);
     return EXIT_OK;
+}
+
+/* Sets the attributes for all that decides the output's content, apart from the events. */
+static void describe_settings(const reco_job *job, const job_options *options, const run_options *chosen,
+                              attribute_list *attributes)
+{
+    reco_job_describe(job, options, attributes);
+    for (int i = 0; i < chosen->drop.count; i++)
+        attributes_append(attributes, "drop", chosen->drop.patterns[i]);
+
+    const job_options plain = job_default_options();
+    attribute_list defaults = {0};
+    job_describe(&plain, &plain.settings, &defaults);
+    part_mark_non_defaults(attributes, &defaults, options->config);
+    attributes->out_of_memory |= defaults.out_of_memory;
+    attributes_free(&defaults);
 }
 
 /* Opens the output that --resume finds, if this command line is the one that began it. */
@@ -120,6 +156,7 @@ static bool finish_h5(run_state *run, bool partial, dc_error *error)
     attribute_list met = {0};
     conditions_describe_origins(run->job.conditions, &met);
     attributes_append(&met, "isa_used", isa_name(run->job.settings.isa));
+    attributes_append(&met, "versions_used", DCRECO_VERSION);
     part_add_part(&run->h5.attributes, &met);
     run->h5.attributes.out_of_memory |= met.out_of_memory;
     attributes_free(&met);
@@ -180,6 +217,7 @@ static int conclude(run_state *run, bool partial)
 {
     const bool damaged = warn_of_earlier_losses(run) || run->totals.losses;
     run_report_warn(&run->report, &run->totals);
+    warn_of_mixed_versions(&run->h5.attributes, "dcreco run: warning: ", run->chosen.output, stderr);
     warn_of_repeated_input(run);
     warn_of_poor_fits(&run->totals);
     if (!run->totals.events && !run->earlier && !partial)
@@ -208,19 +246,31 @@ static int conclude(run_state *run, bool partial)
     return EXIT_FAILED;
 }
 
-static int reconstruct(run_state *run, const job_options *options)
+static int keep_complete_output(const run_state *run)
+{
+    const char *version = attributes_text(h5_reader_attributes(run->earlier), "version", DCRECO_VERSION);
+    if (strcmp(version, DCRECO_VERSION))
+        command_warning(&command, "%s is from dcreco %s; --force makes it again with this version", run->chosen.output,
+                        version);
+    if (!run->chosen.quiet)
+        fprintf(stderr, "dcreco run: %s is already complete\n", run->chosen.output);
+    return warn_of_earlier_losses(run) ? EXIT_DAMAGED : EXIT_OK;
+}
+
+static int reconstruct(run_state *run, const job_options *options, const attribute_list *planned)
 {
     dc_error error;
     reco_job *job = &run->job;
     part_begin(&run->h5.attributes, &job->plan);
-    reco_job_describe(job, options, &run->h5.attributes);
+    describe_settings(job, options, &run->chosen, &run->h5.attributes);
+    if (planned && !part_same_settings(planned, &run->h5.attributes, &error)) {
+        error_prefix(&error, "the farm was started with other settings");
+        return command_failure(&command, &error);
+    }
     if (run->chosen.resume && access(run->chosen.output, F_OK) == 0 && !open_earlier(run, &error))
         return command_failure(&command, &error);
-    if (run->earlier && part_state_from(h5_reader_attributes(run->earlier)) != PART_PARTIAL) {
-        if (!run->chosen.quiet)
-            fprintf(stderr, "dcreco run: %s is already complete\n", run->chosen.output);
-        return warn_of_earlier_losses(run) ? EXIT_DAMAGED : EXIT_OK;
-    }
+    if (run->earlier && part_state_from(h5_reader_attributes(run->earlier)) != PART_PARTIAL)
+        return keep_complete_output(run);
 
     interrupt_catch();
     if (!open_output(run, options, &error) ||
@@ -247,28 +297,58 @@ static int check_usage(const run_options *chosen, const command_line *line)
         return usage_error(&command, "--resume keeps the output and --force replaces it; give one of them");
     if (chosen->resume && names_hipo(chosen->output))
         return usage_error(&command, "--resume needs an HDF5 output");
+    if (chosen->drop.count && !names_hipo(chosen->output))
+        return usage_error(&command, "--drop leaves banks out of HIPO output, so it needs an output named OUT.hipo");
     return EXIT_OK;
 }
 
-int run_command(int argc, char **argv)
+/* False where the command should end, with `line->exit_code`. */
+static bool parse_options(int argc, char **argv, run_options *chosen, job_options *options, command_line *line)
+{
+    *options = job_default_options();
+    const option_group groups[] = {{"Output", specs, chosen},
+                                   {NULL, job_detail_options, options},
+                                   {NULL, job_hit_based_options, options},
+                                   {NULL, run_drop_options, &chosen->drop},
+                                   JOB_OPTION_GROUPS(options),
+                                   {0}};
+    if (!options_parse(&command, groups, argc, argv, line))
+        return false;
+    options->settings.detail |= chosen->output && names_hipo(chosen->output);
+    return true;
+}
+
+int run_describe_settings(const command_spec *caller, int argc, char **argv, attribute_list *settings)
+{
+    run_options chosen = {0};
+    job_options options;
+    command_line line;
+    if (!parse_options(argc, argv, &chosen, &options, &line))
+        return line.exit_code;
+    reco_job job;
+    const int code = reco_job_open(&job, caller, &options, line.operands, line.n_operands);
+    if (code == EXIT_OK)
+        describe_settings(&job, &options, &chosen, settings);
+    reco_job_close(&job);
+    return code;
+}
+
+int run_as_planned(int argc, char **argv, const attribute_list *planned)
 {
     run_state run = {0};
-    job_options options = job_default_options();
-    const option_group groups[] = {
-        {"Output", specs, &run.chosen}, {NULL, job_detail_options, &options}, JOB_OPTION_GROUPS(&options), {0}};
+    job_options options;
     command_line line;
-    if (!options_parse(&command, groups, argc, argv, &line))
+    if (!parse_options(argc, argv, &run.chosen, &options, &line))
         return line.exit_code;
     if (run.chosen.print_config)
         return print_config(&options);
     int code = check_usage(&run.chosen, &line);
     if (code != EXIT_OK)
         return code;
-    options.settings.detail |= names_hipo(run.chosen.output);
 
     code = reco_job_open(&run.job, &command, &options, line.operands, line.n_operands);
     if (code == EXIT_OK)
-        code = reconstruct(&run, &options);
+        code = reconstruct(&run, &options, planned);
     profiler_destroy(run.profile);
     h5_reader_close(run.earlier);
     h5_output_close(&run.h5);
@@ -276,4 +356,9 @@ int run_command(int argc, char **argv)
     output_file_discard(run.file);
     reco_job_close(&run.job);
     return code;
+}
+
+int run_command(int argc, char **argv)
+{
+    return run_as_planned(argc, argv, NULL);
 }

@@ -7,6 +7,7 @@
 
 #include "data/hdf5/reader.h"
 #include "reco/pipeline/parts.h"
+#include "reco/pipeline/parts_settings.h"
 
 static const int64_t NO_END = INT64_MAX;
 
@@ -29,7 +30,34 @@ static bool read_coverage(merge_part *part, const attribute_list *attributes, dc
     return true;
 }
 
-static bool read_part(merge_plan *plan, const char *path, attribute_list *merged, dc_error *error)
+/* A part is compared with the first part of each version. Comparing with the very first alone would not do, since an
+ * older version records less, and two newer parts could both agree with it and still differ. */
+static bool check_settings(merge_plan *plan, const char *path, const attribute_list *attributes, dc_error *error)
+{
+    bool is_new_version = true;
+    for (const merge_version *other = plan->versions; other < plan->versions + plan->n_versions; other++) {
+        if (!part_same_settings(attributes, &other->settings, error))
+            return error_prefix(error, "%s was made with other settings than %s", path, other->path);
+        is_new_version &= part_compare_versions(attributes, &other->settings) != 0;
+    }
+    if (!is_new_version)
+        return true;
+    merge_version *version = &plan->versions[plan->n_versions++];
+    version->path = path;
+    part_copy_settings(&version->settings, attributes);
+    return !version->settings.out_of_memory || error_set(error, "out of memory");
+}
+
+static const attribute_list *latest_settings(const merge_plan *plan)
+{
+    const attribute_list *latest = &plan->versions[0].settings;
+    for (int i = 1; i < plan->n_versions; i++)
+        if (part_compare_versions(&plan->versions[i].settings, latest) > 0)
+            latest = &plan->versions[i].settings;
+    return latest;
+}
+
+static bool read_part(merge_plan *plan, const char *path, dc_error *error)
 {
     h5_reader *reader = h5_reader_open(path, error);
     if (!reader)
@@ -37,13 +65,10 @@ static bool read_part(merge_plan *plan, const char *path, attribute_list *merged
     const attribute_list *attributes = h5_reader_attributes(reader);
     merge_part *part = &plan->parts[plan->n_parts++];
     part->path = path;
-    if (plan->n_parts == 1)
-        part_copy_settings(merged, attributes);
     bool ok = read_coverage(part, attributes, error);
     if (ok && part_state_from(attributes) == PART_PARTIAL)
         ok = error_set(error, "%s is partial; repeat its run with --resume", path);
-    if (ok && !part_same_settings(attributes, merged, error))
-        ok = error_prefix(error, "%s was made with other settings than %s", path, plan->parts[0].path);
+    ok = ok && check_settings(plan, path, attributes, error);
     h5_reader_close(reader);
     return ok;
 }
@@ -170,16 +195,18 @@ static void describe_group(const merge_part *first, const merge_part *last, bool
 
 bool merge_plan_make(merge_plan *plan, char *const *paths, int n_paths, attribute_list *merged, dc_error *error)
 {
-    *plan = (merge_plan){.parts = calloc((size_t)n_paths, sizeof(merge_part))};
+    *plan = (merge_plan){.parts = calloc((size_t)n_paths, sizeof(merge_part)),
+                         .versions = calloc((size_t)n_paths, sizeof(merge_version))};
     merge_part *parts = plan->parts;
-    if (!parts)
+    if (!parts || !plan->versions)
         return error_set(error, "out of memory");
     for (int i = 0; i < n_paths; i++)
-        if (!read_part(plan, paths[i], merged, error) || !assign_group(plan, i, error))
+        if (!read_part(plan, paths[i], error) || !assign_group(plan, i, error))
             return false;
     qsort(parts, (size_t)n_paths, sizeof *parts, compare_parts);
     if (!check_fit(plan, error))
         return false;
+    part_copy_settings(merged, latest_settings(plan));
     part_begin(merged, &(source_plan){.max_events = ALL_EVENTS});
     for (int first = 0, end = 0; first < n_paths; first = end) {
         while (end < n_paths && parts[end].group == parts[first].group)
@@ -193,6 +220,9 @@ void merge_plan_free(merge_plan *plan)
 {
     for (int i = 0; i < plan->n_parts; i++)
         attributes_free(&plan->parts[i].coverage);
+    for (int i = 0; i < plan->n_versions; i++)
+        attributes_free(&plan->versions[i].settings);
+    free(plan->versions);
     free(plan->parts);
     *plan = (merge_plan){0};
 }

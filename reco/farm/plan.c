@@ -7,11 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "data/output_file.h"
 #include "data/text/text.h"
-
-#define PLAN_NAME "plan.txt"
-#define FIRST_LINE "dcreco farm plan 1"
 
 bool plan_begin(farm_plan *plan, const char *folder, dc_error *error)
 {
@@ -29,6 +25,8 @@ void plan_free(farm_plan *plan)
 {
     words_free(&plan->inputs);
     words_free(&plan->options);
+    words_free(&plan->environment);
+    attributes_free(&plan->settings);
 }
 
 bool plan_add_input(farm_plan *plan, const char *path, dc_error *error)
@@ -59,22 +57,32 @@ bool plan_add_list(farm_plan *plan, const char *path, dc_error *error)
     return status == READ_END;
 }
 
-static word_list lines_of(const farm_plan *plan)
-{
-    word_list lines = {.out_of_memory = plan->inputs.out_of_memory || plan->options.out_of_memory};
-    words_add(&lines, FIRST_LINE);
-    words_add(&lines, "shards %" PRId64, plan->shards);
-    for (size_t i = 0; i < plan->options.count; i++)
-        words_add(&lines, "option %s", plan->options.items[i]);
-    for (size_t i = 0; i < plan->inputs.count; i++)
-        words_add(&lines, "input %s", plan->inputs.items[i]);
-    words_add(&lines, "end");
-    return lines;
-}
-
 static int by_text(const void *a, const void *b)
 {
     return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+static bool check_lines(const word_list *lines, const char *what, dc_error *error)
+{
+    for (size_t i = 0; i < lines->count; i++)
+        if (strchr(lines->items[i], '\n'))
+            return error_set(error, "the %s %s has a line break in it, which a plan cannot hold", what,
+                             lines->items[i]);
+    return words_are_whole(lines, error);
+}
+
+static bool check_distinct_inputs(const farm_plan *plan, dc_error *error)
+{
+    word_list sorted = {0};
+    words_add_all(&sorted, &plan->inputs);
+    bool ok = words_are_whole(&sorted, error);
+    if (ok)
+        qsort(sorted.items, sorted.count, sizeof *sorted.items, by_text);
+    for (size_t i = 1; ok && i < sorted.count; i++)
+        if (!strcmp(sorted.items[i], sorted.items[i - 1]))
+            ok = error_set(error, "the input %s is given twice", sorted.items[i]);
+    words_free(&sorted);
+    return ok;
 }
 
 bool plan_check(const farm_plan *plan, dc_error *error)
@@ -84,82 +92,44 @@ bool plan_check(const farm_plan *plan, dc_error *error)
     if ((double)plan->inputs.count * (double)plan->shards > MAX_TASKS)
         return error_set(error, "%zu inputs in %" PRId64 " shards each are more than the %d tasks that a farm may have",
                          plan->inputs.count, plan->shards, MAX_TASKS);
-    word_list lines = lines_of(plan);
-    bool ok = words_are_whole(&lines, error);
-    if (ok)
-        qsort(lines.items, lines.count, sizeof *lines.items, by_text);
-    for (size_t i = 0; ok && i < lines.count; i++) {
-        const char *line = lines.items[i];
-        if (strchr(line, '\n'))
-            ok = error_set(error, "the %s has a line break in it, which a plan cannot hold", line);
-        else if (i > 0 && line[0] == 'i' && !strcmp(line, lines.items[i - 1]))
-            ok = error_set(error, "the %s is given twice", line);
-    }
-    words_free(&lines);
-    return ok;
+    return check_lines(&plan->inputs, "input", error) && check_lines(&plan->options, "option", error) &&
+           check_lines(&plan->environment, "variable", error) && check_distinct_inputs(plan, error);
 }
 
-bool plan_exists(const farm_plan *plan)
+static bool names_a_file(const char *option)
 {
-    return access(plan_file(plan, PLAN_NAME).text, F_OK) == 0;
+    const char *equals = strchr(option, '=');
+    return equals && (equals[1] == '/' || strstr(equals, "://"));
 }
 
-static bool read_saved_lines(const farm_plan *plan, word_list *lines, dc_error *error)
-{
-    const farm_path path = plan_file(plan, PLAN_NAME);
-    FILE *stream = fopen(path.text, "r");
-    if (!stream && errno == ENOENT)
-        return error_set(error, "%s has no " PLAN_NAME ": no farm was started there", plan->folder);
-    const bool is_read = stream && words_read_lines(lines, stream);
-    if (!is_read)
-        error_set(error, "%s: %s", path.text, strerror(errno));
-    if (stream)
-        fclose(stream);
-    if (!is_read || !words_are_whole(lines, error))
-        return false;
-    if (lines->count < 2 || strcmp(lines->items[0], FIRST_LINE) || strcmp(lines->items[lines->count - 1], "end"))
-        return error_set(error, "%s is cut off, or is not a plan of this version", path.text);
-    return true;
-}
-
-/* What follows the key, or NULL. */
-static const char *value_of(const char *line, const char *key)
-{
-    return strncmp(line, key, strlen(key)) ? NULL : line + strlen(key);
-}
-
-bool plan_load(farm_plan *plan, dc_error *error)
+/* The lines that say what work a plan stands for. They end alike, so that two such lists of different lengths differ
+ * before the shorter one ends. */
+static word_list work_of(const farm_plan *plan, bool with_paths)
 {
     word_list lines = {0};
-    bool ok = read_saved_lines(plan, &lines, error);
-    for (size_t i = 1; ok && i + 1 < lines.count; i++) {
-        const char *line = lines.items[i];
-        const char *input = value_of(line, "input "), *option = value_of(line, "option ");
-        const char *shards = value_of(line, "shards ");
-        if (input && input[0] == '/')
-            words_add(&plan->inputs, "%s", input);
-        else if (option)
-            words_add(&plan->options, "%s", option);
-        else if (!shards || !text_to_integer(shards, &plan->shards) || plan->shards < 1)
-            ok = error_set(error, "%s, line %zu: not understood", plan_file(plan, PLAN_NAME).text, i + 1);
-    }
-    words_free(&lines);
-    return ok && (plan_check(plan, error) || error_prefix(error, "%s", plan_file(plan, PLAN_NAME).text));
+    words_add(&lines, "--shards=%" PRId64, plan->shards);
+    words_add(&lines, "--format=%s", plan->format == FARM_HIPO ? "hipo" : "hdf5");
+    for (size_t i = 0; i < plan->options.count; i++)
+        if (with_paths || !names_a_file(plan->options.items[i]))
+            words_add(&lines, "%s", plan->options.items[i]);
+    words_add_all(&lines, &plan->inputs);
+    words_add(&lines, "nothing more");
+    return lines;
 }
 
-bool plan_is_the_saved_one(const farm_plan *plan, dc_error *error)
+bool plan_same_work(const farm_plan *saved, const farm_plan *asked, dc_error *error)
 {
-    word_list saved = {0}, own = lines_of(plan);
-    bool ok = read_saved_lines(plan, &saved, error) && words_are_whole(&own, error);
-    /* Both lists close with the same line, so lists of different lengths differ before the shorter one ends. */
-    for (size_t i = 0; ok && i < own.count && i < saved.count; i++)
-        if (strcmp(own.items[i], saved.items[i]))
+    const bool with_paths = !plan_knows_contents(saved);
+    word_list old = work_of(saved, with_paths), new = work_of(asked, with_paths);
+    bool ok = words_are_whole(&old, error) && words_are_whole(&new, error);
+    for (size_t i = 0; ok && i < old.count && i < new.count; i++)
+        if (strcmp(old.items[i], new.items[i]))
             ok = error_set(error,
                            "%s was started with other inputs or options: its plan has '%s' where this command gives "
-                           "'%s'. Use another folder, or give only -o to go on with that plan",
-                           plan->folder, saved.items[i], own.items[i]);
-    words_free(&saved);
-    words_free(&own);
+                           "'%s'. Use another folder, or give only -o to continue with that plan",
+                           saved->folder, old.items[i], new.items[i]);
+    words_free(&old);
+    words_free(&new);
     return ok;
 }
 
@@ -168,37 +138,40 @@ static bool make_folder(const char *path, dc_error *error)
     return mkdir(path, 0777) == 0 || errno == EEXIST || error_set(error, "cannot create %s: %s", path, strerror(errno));
 }
 
-bool plan_save(farm_plan *plan, dc_error *error)
+static const char *output_folder(const farm_plan *plan)
 {
-    /* Whatever had these names would be taken for our work. */
-    static const char *const names[] = {"tracks.h5", "parts", "logs", "job.sh"};
+    return plan->format == FARM_HIPO ? "hipo" : "parts";
+}
+
+bool plan_make_folder(farm_plan *plan, dc_error *error)
+{
+    /* Anything with these names would be mistaken for this farm's work. */
+    const char *const names[] = {"tracks.h5", output_folder(plan), "logs", "job.sh"};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++)
         if (access(plan_file(plan, names[i]).text, F_OK) == 0)
-            return error_set(error, "%s has a %s, but no plan of a farm; use another folder", plan->folder, names[i]);
+            return error_set(error, "%s already holds '%s', but no plan of a farm; use another folder", plan->folder,
+                             names[i]);
     if (!make_folder(plan->folder, error))
         return false;
     /* Jobs are named after the folder, so its path must be the one that later commands will find. */
     const farm_path created = plan_file(plan, ".");
-    if (!realpath(created.text, plan->folder))
-        return error_set(error, "%s: %s", created.text, strerror(errno));
-    word_list lines = lines_of(plan);
-    output_file *file = words_are_whole(&lines, error)
-                            ? output_file_create(plan_file(plan, PLAN_NAME).text, false, NULL, 0, error)
-                            : NULL;
-    for (size_t i = 0; file && i < lines.count; i++)
-        fprintf(output_file_stream(file), "%s\n", lines.items[i]);
-    words_free(&lines);
-    return file && output_file_commit(file, error);
+    return realpath(created.text, plan->folder) || error_set(error, "%s: %s", created.text, strerror(errno));
 }
 
 bool plan_make_subfolders(const farm_plan *plan, dc_error *error)
 {
-    return make_folder(plan_file(plan, "parts").text, error) && make_folder(plan_file(plan, "logs").text, error);
+    return make_folder(plan_file(plan, output_folder(plan)).text, error) &&
+           make_folder(plan_file(plan, "logs").text, error);
 }
 
 int plan_merge_task(const farm_plan *plan)
 {
     return (int)((int64_t)plan->inputs.count * plan->shards);
+}
+
+const char *plan_input(const farm_plan *plan, int task)
+{
+    return plan->inputs.items[task / plan->shards];
 }
 
 farm_path plan_file(const farm_plan *plan, const char *name)
@@ -211,7 +184,7 @@ farm_path plan_file(const farm_plan *plan, const char *name)
 /* The task's number keeps inputs of the same name apart, and the name lets a person find them. */
 static farm_path task_file(const farm_plan *plan, int task, const char *subfolder, const char *extension)
 {
-    const char *input = basename(plan->inputs.items[task / plan->shards]), *dot = strrchr(input, '.');
+    const char *input = basename(plan_input(plan, task)), *dot = strrchr(input, '.');
     const size_t length = dot ? (size_t)(dot - input) : strlen(input);
     char name[NAME_MAX - 1];
     snprintf(name, sizeof name, "%s/%05d-%.*s.%s", subfolder, task, length < 150 ? (int)length : 0, input, extension);
@@ -220,7 +193,9 @@ static farm_path task_file(const farm_plan *plan, int task, const char *subfolde
 
 farm_path plan_output(const farm_plan *plan, int task)
 {
-    return task == plan_merge_task(plan) ? plan_file(plan, "tracks.h5") : task_file(plan, task, "parts", "h5");
+    if (task == plan_merge_task(plan))
+        return plan_file(plan, "tracks.h5");
+    return task_file(plan, task, output_folder(plan), plan->format == FARM_HIPO ? "hipo" : "h5");
 }
 
 farm_path plan_log(const farm_plan *plan, int task)

@@ -1,12 +1,16 @@
-/* How far a whole plan is, by its files and by Slurm's queue. */
+/* The progress of a whole plan, as its files and Slurm's queue show it. */
 #pragma once
 
 #include "reco/farm/task.h"
 
 /* A zeroed struct is ready for use. */
 typedef struct {
-    task_state *states; /* of each task, the merge included */
-    word_list jobs;     /* the ids of the plan's jobs that Slurm still has */
+    /* The state of each task, and then of the merge. Where there is no merge, the last entry is finished once all the
+     * tasks are. */
+    task_state *states;
+    word_list jobs;           /* the ids of the plan's jobs that Slurm still has */
+    word_list changed_inputs; /* inputs that differ from what their finished tasks read */
+    attribute_list versions;  /* "versions_used" and "ccdb", of all the outputs so far */
 } farm_progress;
 
 /* Once the merged file is there, the parts may have been removed: they then count as done. */

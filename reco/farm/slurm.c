@@ -1,6 +1,7 @@
 #include "reco/farm/slurm.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <libdeflate.h>
 #include <stdlib.h>
 #include <string.h>
@@ -143,16 +144,15 @@ static void add_log_option(word_list *words, const farm_plan *plan)
 
 typedef struct {
     const farm_plan *plan;
-    const word_list *requests;
+    const slurm_request *request;
     char program[PATH_MAX];
-    bool is_dry_run;
     word_list *jobs;
 } submission;
 
 static bool send_job(const submission *order, const word_list *words, dc_error *error)
 {
-    if (order->is_dry_run) {
-        words_print(words, stdout);
+    if (order->request->dry_run) {
+        words_print(words, order->request->dry_run);
         words_add(order->jobs, "JOB%zu", order->jobs->count + 1);
         return words_are_whole(words, error);
     }
@@ -169,16 +169,39 @@ static bool send_job(const submission *order, const word_list *words, dc_error *
     return ok && words_are_whole(order->jobs, error);
 }
 
-/* `kind` is the --array or --dependency option, or NULL. Ours follow the user's, so that they hold. */
-static bool submit_job(const submission *order, int first_task, const char *kind, dc_error *error)
+/* A job waits for the others to end, not to succeed: a task that skipped damaged input exits with 3, and a merge that
+ * finds a part missing should say so rather than stay in the queue for ever. */
+static void add_dependency(word_list *words, const word_list *jobs)
 {
+    char *list = NULL;
+    size_t size;
+    FILE *stream = open_memstream(&list, &size);
+    for (size_t i = 0; stream && i < jobs->count; i++)
+        fprintf(stream, ":%s", jobs->items[i]);
+    if (stream && fclose(stream) == 0)
+        words_add(words, "--dependency=afterany%s", list);
+    else
+        words->out_of_memory = true;
+    free(list);
+}
+
+/* `indices` is the list for --array, or NULL for the merge. Our options follow the user's, so that they win.
+ *
+ * Slurm's throttle holds for one array. To make it hold for the whole plan, each array waits for the jobs before it. */
+static bool submit_job(const submission *order, int first_task, const char *indices, dc_error *error)
+{
+    const int64_t throttle = order->request->throttle;
     word_list words = {0};
     words_add(&words, "sbatch");
-    words_add_all(&words, order->requests);
+    words_add_all(&words, &order->request->options);
     words_add(&words, "--parsable");
     words_add(&words, "--job-name=%s%d", prefix_of(order->plan).text, first_task);
-    if (kind)
-        words_add(&words, "%s", kind);
+    if (indices && throttle)
+        words_add(&words, "--array=%s%%%" PRId64, indices, throttle);
+    else if (indices)
+        words_add(&words, "--array=%s", indices);
+    if (order->jobs->count && (!indices || throttle))
+        add_dependency(&words, order->jobs);
     words_add(&words, "--open-mode=append");
     add_log_option(&words, order->plan);
     words_add(&words, "%s", plan_file(order->plan, SCRIPT_NAME).text);
@@ -190,6 +213,12 @@ static bool submit_job(const submission *order, int first_task, const char *kind
     return ok;
 }
 
+static void announce(const submission *order, int n_tasks)
+{
+    if (!order->request->dry_run)
+        order->request->submitted(order->jobs->items[order->jobs->count - 1], n_tasks);
+}
+
 static bool is_due(task_state state)
 {
     return !task_is_finished(state) && state != TASK_QUEUED && state != TASK_RUNNING;
@@ -198,58 +227,37 @@ static bool is_due(task_state state)
 /* Submits those of the tasks [first, end) that are due, if any. */
 static bool submit_array(const submission *order, const task_state *states, int first, int end, dc_error *error)
 {
-    char option[16 + 6 * LARGEST_ARRAY] = "--array=";
-    int length = (int)strlen(option), count = 0;
+    char indices[6 * LARGEST_ARRAY];
+    int length = 0, count = 0;
     for (int task = first; task < end; task++) {
         if (!is_due(states[task]))
             continue;
         const bool continues = task > first && is_due(states[task - 1]);
         if (!continues)
-            length += sprintf(option + length, "%s%d", count ? "," : "", task - first);
+            length += sprintf(indices + length, "%s%d", count ? "," : "", task - first);
         else if (task + 1 == end || !is_due(states[task + 1]))
-            length += sprintf(option + length, "-%d", task - first);
+            length += sprintf(indices + length, "-%d", task - first);
         count++;
     }
     if (count == 0)
         return true;
-    if (!submit_job(order, first, option, error))
+    if (!submit_job(order, first, indices, error))
         return false;
-    if (!order->is_dry_run)
-        fprintf(stderr, "Submitted job %s: %d task%s\n", order->jobs->items[order->jobs->count - 1], count,
-                plural((uint64_t)count));
+    announce(order, count);
     return true;
 }
 
-/* It waits for the jobs to end, not to succeed: a task that skipped damaged input exits with 3, and a merge that finds
- * a part missing says so, rather than staying in the queue for ever. */
-static bool submit_merge(const submission *order, dc_error *error)
+bool slurm_submit(const farm_plan *plan, const task_state *states, const slurm_request *request, word_list *jobs,
+                  dc_error *error)
 {
-    char *option = NULL;
-    size_t size;
-    FILE *stream = open_memstream(&option, &size);
-    if (!stream)
-        return error_set(error, "out of memory");
-    fputs("--dependency=afterany", stream);
-    for (size_t i = 0; i < order->jobs->count; i++)
-        fprintf(stream, ":%s", order->jobs->items[i]);
-    const bool ok = (fclose(stream) == 0 || error_set(error, "out of memory")) &&
-                    submit_job(order, plan_merge_task(order->plan), order->jobs->count ? option : NULL, error);
-    free(option);
-    if (ok && !order->is_dry_run)
-        fprintf(stderr, "Submitted job %s: the merge\n", order->jobs->items[order->jobs->count - 1]);
-    return ok;
-}
-
-bool slurm_submit(const farm_plan *plan, const task_state *states, const word_list *requests, bool is_dry_run,
-                  word_list *jobs, dc_error *error)
-{
-    submission order = {.plan = plan, .requests = requests, .is_dry_run = is_dry_run, .jobs = jobs};
+    submission order = {.plan = plan, .request = request, .jobs = jobs};
     if (!realpath("/proc/self/exe", order.program))
         return error_set(error, "cannot find this program's own path: %s", strerror(errno));
     int array_size = DEFAULT_ARRAY_SIZE;
-    if ((slurm_is_installed() && !read_array_size(&array_size, error)) || (!is_dry_run && !write_script(plan, error)))
+    if ((slurm_is_installed() && !read_array_size(&array_size, error)) ||
+        (!request->dry_run && !write_script(plan, error)))
         return false;
-    /* Jobs inherit our environment. Were we part of an array, the merge would take our index for its own. */
+    /* Jobs inherit our environment. If we were part of an array, the merge would take our index for its own. */
     unsetenv("SLURM_ARRAY_TASK_ID");
 
     const int merge = plan_merge_task(plan);
@@ -257,8 +265,10 @@ bool slurm_submit(const farm_plan *plan, const task_state *states, const word_li
     for (int first = 0; first < merge; first += array_size)
         if (!submit_array(&order, states, first, first + array_size < merge ? first + array_size : merge, error))
             return false;
-    if (jobs->count > jobs_before || is_due(states[merge]))
-        return submit_merge(&order, error);
-    fputs("Nothing to submit: all that is not finished is queued or running\n", stderr);
+    if (!plan_has_merge(plan) || (jobs->count == jobs_before && !is_due(states[merge])))
+        return true;
+    if (!submit_job(&order, merge, NULL, error))
+        return false;
+    announce(&order, 0);
     return true;
 }

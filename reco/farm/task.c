@@ -9,6 +9,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "reco/pipeline/parts_settings.h"
+
 static part_state output_state(const farm_plan *plan, int task)
 {
     dc_error ignored;
@@ -16,20 +18,34 @@ static part_state output_state(const farm_plan *plan, int task)
 }
 
 /* A task holds a lock on its log while it runs. */
-task_state task_state_of(const farm_plan *plan, int task)
+task_state task_read(const farm_plan *plan, int task, attribute_list *attributes)
 {
     const int log = open(plan_log(plan, task).text, O_RDONLY | O_CLOEXEC);
     const bool is_running = log >= 0 && flock(log, LOCK_SH | LOCK_NB) && errno == EWOULDBLOCK;
     if (log >= 0)
         close(log);
-    const part_state output = output_state(plan, task);
-    if (output == PART_COMPLETE || output == PART_DAMAGED)
+    dc_error ignored;
+    const part_state output = part_read(plan_output(plan, task).text, attributes, &ignored);
+    if (part_is_finished(output))
         return output == PART_COMPLETE ? TASK_DONE : TASK_DAMAGED;
     if (is_running)
         return TASK_RUNNING;
     if (output == PART_PARTIAL)
         return TASK_PARTIAL;
     return log >= 0 || output == PART_UNREADABLE ? TASK_FAILED : TASK_NEW;
+}
+
+bool task_settings_still_hold(const farm_plan *plan, const attribute_list *now, dc_error *error)
+{
+    attribute_list found = {0};
+    dc_error ignored;
+    for (int task = plan_merge_task(plan); task >= 0 && !plan_knows_contents(plan) && !found.count; task--)
+        part_read(plan_output(plan, task).text, &found, &ignored);
+    const attribute_list *former = plan_knows_contents(plan) ? &plan->settings : &found;
+    const bool ok = !former->count || part_same_settings(former, now, error) ||
+                    error_prefix(error, "%s was started with other settings", plan->folder);
+    attributes_free(&found);
+    return ok;
 }
 
 word_list task_command(const farm_plan *plan, int task, int64_t threads)
@@ -40,7 +56,7 @@ word_list task_command(const farm_plan *plan, int task, int64_t threads)
     words_add(&words, "--output=%s", plan_output(plan, task).text);
     if (output_state(plan, task) == PART_UNREADABLE)
         words_add(&words, "--force");
-    else if (!is_merge)
+    else if (!is_merge && plan->format == FARM_HDF5)
         words_add(&words, "--resume");
     if (is_merge) {
         for (int part = 0; part < task; part++)
@@ -52,7 +68,7 @@ word_list task_command(const farm_plan *plan, int task, int64_t threads)
     if (plan->shards > 1)
         words_add(&words, "--shard=%" PRId64 "/%" PRId64, task % plan->shards, plan->shards);
     words_add_all(&words, &plan->options);
-    words_add(&words, "%s", plan->inputs.items[task / plan->shards]);
+    words_add(&words, "%s", plan_input(plan, task));
     return words;
 }
 
@@ -73,14 +89,14 @@ static void remove_leftovers(const farm_plan *plan, int task)
     closedir(folder);
 }
 
-static void print_heading(void)
+static void print_heading(bool resumes)
 {
     char host[HOST_NAME_MAX + 1] = "", date[32] = "";
     gethostname(host, HOST_NAME_MAX);
     struct tm now;
     if (localtime_r(&(time_t){time(NULL)}, &now))
         strftime(date, sizeof date, "%F %T %z", &now);
-    fprintf(stderr, "== %s on %s\n", date, host);
+    fprintf(stderr, TASK_HEADING "%s on %s%s\n", date, host, resumes ? TASK_RESUMES : "");
 }
 
 bool task_log_open(task_log *log, const farm_plan *plan, int task, dc_error *error)
@@ -96,8 +112,8 @@ bool task_log_open(task_log *log, const farm_plan *plan, int task, dc_error *err
     log->former_stderr = dup(STDERR_FILENO);
     dup2(log->file, STDERR_FILENO);
     log->found = output_state(plan, task);
-    if (log->found != PART_COMPLETE && log->found != PART_DAMAGED)
-        print_heading();
+    if (!part_is_finished(log->found))
+        print_heading(log->found == PART_PARTIAL);
     return true;
 }
 

@@ -35,6 +35,14 @@ void words_add_all(word_list *list, const word_list *more)
     list->out_of_memory |= more->out_of_memory;
 }
 
+bool words_equal(const word_list *a, const word_list *b)
+{
+    for (size_t i = 0; i < a->count && i < b->count; i++)
+        if (strcmp(a->items[i], b->items[i]))
+            return false;
+    return a->count == b->count;
+}
+
 bool words_are_whole(const word_list *list, dc_error *error)
 {
     return !list->out_of_memory || error_set(error, "out of memory");

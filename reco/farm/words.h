@@ -14,6 +14,7 @@ typedef struct {
 
 void words_add(word_list *list, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void words_add_all(word_list *list, const word_list *more);
+bool words_equal(const word_list *a, const word_list *b);
 bool words_are_whole(const word_list *list, dc_error *error);
 void words_free(word_list *list);
 

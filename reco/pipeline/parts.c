@@ -11,28 +11,51 @@
 
 #include "data/hdf5/reader.h"
 
-typedef enum { ROLE_SETTING, ROLE_EVENTS, ROLE_SUM, ROLE_SET, ROLE_OTHER } attribute_role;
-
-/* Any attribute that is not here is a setting. */
+/* Any attribute that is not here is a setting, or by its prefix the content of a file. */
 static const struct {
     const char *name;
     attribute_role role;
+    bool is_optional; /* a list that a file has only where it is needed */
 } roles[] = {
-    {"input_ids", ROLE_EVENTS},       {"skip", ROLE_EVENTS},           {"max_events", ROLE_EVENTS},
-    {"selections", ROLE_EVENTS},      {"shard", ROLE_EVENTS},          {"n_shards", ROLE_EVENTS},
-    {"n_losses", ROLE_SUM},           {"events_lost", ROLE_SUM},       {"hits_out_of_range", ROLE_SUM},
-    {"hits_of_other_tags", ROLE_SUM}, {"constants_origins", ROLE_SET}, {"field_settings", ROLE_SET},
-    {"isa_used", ROLE_SET},           {"inputs", ROLE_OTHER},          {"losses", ROLE_OTHER},
-    {"partial", ROLE_OTHER},          {"records_done", ROLE_OTHER},    {"format_version", ROLE_OTHER},
+    {"torus_map", .role = ROLE_PATH},
+    {"solenoid_map", .role = ROLE_PATH},
+    {"ccdb", .role = ROLE_PATH},
+    {"constants_folders", .role = ROLE_PATH},
+    {"yaml", .role = ROLE_PATH},
+    {"surfaces", .role = ROLE_PATH},
+    {"version", .role = ROLE_NOTE},
+    {"config", .role = ROLE_NOTE},
+    {"non_default_settings", .role = ROLE_NOTE},
+    {"input_ids", .role = ROLE_EVENTS},
+    {"skip", .role = ROLE_EVENTS},
+    {"max_events", .role = ROLE_EVENTS},
+    {"selections", .role = ROLE_EVENTS},
+    {"shard", .role = ROLE_EVENTS},
+    {"n_shards", .role = ROLE_EVENTS},
+    {"n_losses", .role = ROLE_SUM},
+    {"events_lost", .role = ROLE_SUM},
+    {"hits_out_of_range", .role = ROLE_SUM},
+    {"hits_of_other_tags", .role = ROLE_SUM},
+    {"constants_origins", .role = ROLE_SET},
+    {"field_settings", .role = ROLE_SET},
+    {"conventions", .role = ROLE_SET},
+    {"filled_columns", .role = ROLE_SET, .is_optional = true},
+    {"isa_used", .role = ROLE_SET},
+    {"versions_used", .role = ROLE_SET},
+    {"inputs", .role = ROLE_OTHER},
+    {"losses", .role = ROLE_OTHER},
+    {"partial", .role = ROLE_OTHER},
+    {"records_done", .role = ROLE_OTHER},
+    {"format_version", .role = ROLE_OTHER},
 };
 enum { N_ROLES = sizeof roles / sizeof *roles };
 
-static attribute_role role_of(const char *name)
+attribute_role part_role_of(const char *name)
 {
     for (int i = 0; i < N_ROLES; i++)
         if (!strcmp(name, roles[i].name))
             return roles[i].role;
-    return ROLE_SETTING;
+    return strncmp(name, CONTENT_PREFIX, strlen(CONTENT_PREFIX)) ? ROLE_SETTING : ROLE_CONTENT;
 }
 
 part_state part_state_from(const attribute_list *attributes)
@@ -42,13 +65,30 @@ part_state part_state_from(const attribute_list *attributes)
     return attributes_integer(attributes, "n_losses", 0) ? PART_DAMAGED : PART_COMPLETE;
 }
 
-part_state part_state_of(const char *path, dc_error *error)
+static bool read_attributes(const char *path, attribute_list *attributes, dc_error *error)
+{
+    h5_reader *reader = h5_reader_open(path, error);
+    if (!reader)
+        return false;
+    const attribute_list *stored = h5_reader_attributes(reader);
+    for (size_t i = 0; i < stored->count; i++)
+        attributes_set_copy(attributes, &stored->items[i]);
+    h5_reader_close(reader);
+    return !attributes->out_of_memory || error_set(error, "out of memory");
+}
+
+part_state part_read(const char *path, attribute_list *attributes, dc_error *error)
 {
     if (access(path, F_OK) != 0)
         return PART_MISSING;
-    h5_reader *reader = h5_reader_open(path, error);
-    const part_state state = reader ? part_state_from(h5_reader_attributes(reader)) : PART_UNREADABLE;
-    h5_reader_close(reader);
+    return read_attributes(path, attributes, error) ? part_state_from(attributes) : PART_UNREADABLE;
+}
+
+part_state part_state_of(const char *path, dc_error *error)
+{
+    attribute_list attributes = {0};
+    const part_state state = part_read(path, &attributes, error);
+    attributes_free(&attributes);
     return state;
 }
 
@@ -59,29 +99,27 @@ static uint32_t checksum_at(int file, off_t position, uint32_t so_far)
     return count > 0 ? libdeflate_crc32(so_far, bytes, (size_t)count) : so_far;
 }
 
-/* Tells a file again after it has moved to another folder or node: by its name, its size, and a checksum of its
- * start, middle and end. A pipe has no identity, and gets an empty one. */
-static void append_input_id(attribute_list *attributes, const char *path)
+input_id part_input_id(const char *path)
 {
     struct stat status;
-    char id[512] = "";
+    input_id id = {""};
     const int file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? open(path, O_RDONLY) : -1;
     if (file >= 0) {
         uint32_t checksum = checksum_at(file, 0, 0);
         checksum = checksum_at(file, status.st_size / 2, checksum);
         checksum = checksum_at(file, status.st_size - (1 << 16), checksum);
         close(file);
-        snprintf(id, sizeof id, "%s (%" PRId64 " bytes, %08" PRIx32 ")", basename(path), (int64_t)status.st_size,
-                 checksum);
+        snprintf(id.text, sizeof id.text, "%s (%" PRId64 " bytes, %08" PRIx32 ")", basename(path),
+                 (int64_t)status.st_size, checksum);
     }
-    attributes_append(attributes, "input_ids", id);
+    return id;
 }
 
 void part_begin(attribute_list *attributes, const source_plan *plan)
 {
     for (int i = 0; i < plan->n_paths; i++) {
         attributes_append(attributes, "inputs", plan->paths[i]);
-        append_input_id(attributes, plan->paths[i]);
+        attributes_append(attributes, "input_ids", part_input_id(plan->paths[i]).text);
     }
     attributes_set_integer(attributes, "skip", plan->skip);
     attributes_set_integer(attributes, "max_events", plan->max_events);
@@ -91,7 +129,7 @@ void part_begin(attribute_list *attributes, const source_plan *plan)
     for (int i = 0; i < N_ROLES; i++) {
         if (roles[i].role == ROLE_SUM)
             attributes_set_integer(attributes, roles[i].name, 0);
-        if (roles[i].role == ROLE_SET)
+        if (roles[i].role == ROLE_SET && !roles[i].is_optional)
             attributes_set_list(attributes, roles[i].name);
     }
 }
@@ -121,10 +159,29 @@ void part_add_parcel(attribute_list *attributes, const pipeline_parcel *parcel)
         add_loss(attributes, parcel->losses[i].message);
 }
 
+void part_add_versions(attribute_list *attributes, const attribute_list *other)
+{
+    size_t count = 0;
+    char *const *versions = attributes_texts(other, "versions_used", &count);
+    /* Release 1.0.0 wrote no such list. */
+    if (!count)
+        versions = attributes_texts(other, "version", &count);
+    for (size_t i = 0; i < count; i++)
+        attributes_append_once(attributes, "versions_used", versions[i]);
+}
+
+bool part_mixes_versions(const attribute_list *attributes, char *versions, size_t size)
+{
+    const attribute *used = attributes_find(attributes, "versions_used");
+    attribute_format(used, versions, size);
+    return used && used->n_texts > 1;
+}
+
 void part_add_part(attribute_list *attributes, const attribute_list *other)
 {
+    part_add_versions(attributes, other);
     for (const attribute *item = other->items; item < other->items + other->count; item++) {
-        const attribute_role role = role_of(item->name);
+        const attribute_role role = part_role_of(item->name);
         if (role == ROLE_SUM)
             add_count(attributes, item->name, (uint64_t)item->integer);
         for (size_t i = 0; i < item->n_texts; i++) {
@@ -148,41 +205,11 @@ void part_end(attribute_list *attributes, bool partial, int64_t parcels_done)
         attributes_set_integer(attributes, "records_done", parcels_done);
     /* Threads and shards meet them in any order. */
     for (attribute *item = attributes->items; item < attributes->items + attributes->count; item++)
-        if (role_of(item->name) == ROLE_SET && item->n_texts)
+        if (part_role_of(item->name) == ROLE_SET && item->n_texts)
             qsort((void *)item->texts, item->n_texts, sizeof *item->texts, compare_texts);
 }
 
 int64_t part_parcels_done(const attribute_list *attributes)
 {
     return attributes_integer(attributes, "records_done", -1);
-}
-
-void part_copy_settings(attribute_list *attributes, const attribute_list *other)
-{
-    for (size_t i = 0; i < other->count; i++)
-        if (role_of(other->items[i].name) == ROLE_SETTING)
-            attributes_set_copy(attributes, &other->items[i]);
-}
-
-static bool agree_in_role(const attribute_list *a, const attribute_list *b, attribute_role role, dc_error *error)
-{
-    for (size_t i = 0; i < a->count + b->count; i++) {
-        const char *name = i < a->count ? a->items[i].name : b->items[i - a->count].name;
-        const attribute *of_a = attributes_find(a, name), *of_b = attributes_find(b, name);
-        char texts[2][300];
-        if (role_of(name) == role && !attribute_equal(of_a, of_b))
-            return error_set(error, "%s is %s, not %s", name, attribute_format(of_a, texts[0], sizeof texts[0]),
-                             attribute_format(of_b, texts[1], sizeof texts[1]));
-    }
-    return true;
-}
-
-bool part_same_settings(const attribute_list *a, const attribute_list *b, dc_error *error)
-{
-    return agree_in_role(a, b, ROLE_SETTING, error);
-}
-
-bool part_same_events(const attribute_list *a, const attribute_list *b, dc_error *error)
-{
-    return agree_in_role(a, b, ROLE_EVENTS, error);
 }
