@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "data/shuffle.h"
+
 enum {
     DEFLATE_LEVEL = 1,
     TILE_ROWS = 64,      /* fills whole cache lines of the planes, from rows that stay in the first-level cache */
@@ -50,8 +52,8 @@ static inline void interleave(const byte_vector *from, byte_vector *to)
 #pragma GCC unroll 8
     for (size_t i = 0; i < SQUARE / 2; i++) {
         const byte_vector a = from[i], b = from[i + SQUARE / 2];
-        to[2 * i] = __builtin_shufflevector(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
-        to[2 * i + 1] = __builtin_shufflevector(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+        to[2 * i] = SHUFFLE(byte_vector, a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+        to[2 * i + 1] = SHUFFLE(byte_vector, a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
     }
 }
 
