@@ -1,46 +1,28 @@
 #include "data/hdf5/chunk_packer.h"
 
 #include <libdeflate.h>
-#include <stdint.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "data/hdf5/deflate_blocks.h"
 #include "data/shuffle.h"
 
+/* A plane holds the same byte of every value of a column. HDF5's shuffle filter lays a chunk out plane after plane. */
+
 enum {
-    DEFLATE_LEVEL = 1,
-    TILE_ROWS = 64,      /* fills whole cache lines of the planes, from rows that stay in the first-level cache */
-    NOISE_SAMPLES = 256, /* bytes of a plane that decide whether it is noise */
-    CHUNK_SLACK = 1024,  /* more than the framing that a chunk can add to its bytes */
-    LONGEST_MATCH = 258,
+    TILE_ROWS = 64, /* these fill whole cache lines of the planes, and stay in the first-level cache meanwhile */
+    /* Planes that lie a power of two apart would all compete for the same few places in the cache. */
+    PLANE_GAP = 64,
+    PLANE_SLACK = 4 * DEFLATE_BLOCK_SLACK, /* more than the framing that a plane can add to its chunk */
 };
 
-/* A "plane" is the same byte of every value of a column. Shuffling lays a column out plane after plane. */
-struct chunk_packer {
-    struct libdeflate_compressor *compressor;
-    void *memory; /* the chunks' descriptions, then the planes, then the chunks */
-    size_t capacity;
-};
+_Static_assert((int)CHUNK_MAX_ROWS <= (int)DEFLATE_MAX_BLOCK, "a plane must fit one deflate block");
 
-chunk_packer *chunk_packer_create(void)
+void chunk_packer_free(chunk_packer *packer)
 {
-    chunk_packer *packer = calloc(1, sizeof *packer);
-    if (!packer)
-        return NULL;
-    packer->compressor = libdeflate_alloc_compressor(DEFLATE_LEVEL);
-    if (packer->compressor)
-        return packer;
-    free(packer);
-    return NULL;
-}
-
-void chunk_packer_destroy(chunk_packer *packer)
-{
-    if (!packer)
-        return;
-    libdeflate_free_compressor(packer->compressor);
     free(packer->memory);
-    free(packer);
+    *packer = (chunk_packer){0};
 }
 
 /* One round of interleaving; four of them transpose a square of 16 by 16 bytes. */
@@ -72,121 +54,103 @@ static void transpose_square(const uint8_t *rows, size_t row_size, uint8_t *plan
         memcpy(planes + i * plane_size, &square[i], SQUARE);
 }
 
-/* Byte b of row r goes to planes[b * plane_size + r], which shuffles all the columns at once. */
-static void shuffle(const uint8_t *rows, size_t n_rows, size_t row_size, uint8_t *planes, size_t plane_size)
+/* The planes of one chunk of rows. */
+typedef struct {
+    uint8_t *bytes;
+    size_t n_rows, chunk_rows, stride;
+} plane_set;
+
+static uint8_t *plane_at(const plane_set *planes, size_t index)
 {
-    const size_t tiled_rows = row_size < SQUARE ? 0 : n_rows - n_rows % TILE_ROWS;
+    return planes->bytes + index * planes->stride;
+}
+
+/* Byte b of every row goes to the plane `first` + b, which shuffles all the columns at once. */
+static void shuffle(const uint8_t *rows, size_t row_size, const plane_set *planes, size_t first)
+{
+    const size_t n_rows = planes->n_rows, tiled_rows = row_size < SQUARE ? 0 : n_rows - n_rows % TILE_ROWS;
     for (size_t tile = 0; tile < tiled_rows; tile += TILE_ROWS)
         for (size_t next = 0; next < row_size; next += SQUARE) {
             const size_t byte = next + SQUARE <= row_size ? next : row_size - SQUARE;
             for (size_t row = tile; row < tile + TILE_ROWS; row += SQUARE)
-                transpose_square(rows + row * row_size + byte, row_size, planes + byte * plane_size + row, plane_size);
+                transpose_square(rows + row * row_size + byte, row_size, plane_at(planes, first + byte) + row,
+                                 planes->stride);
         }
     for (size_t byte = 0; byte < row_size; byte++) {
+        uint8_t *plane = plane_at(planes, first + byte);
         for (size_t row = tiled_rows; row < n_rows; row++)
-            planes[byte * plane_size + row] = rows[row * row_size + byte];
-        memset(planes + byte * plane_size + n_rows, 0, plane_size - n_rows);
+            plane[row] = rows[row * row_size + byte];
+        memset(plane + n_rows, 0, planes->chunk_rows - n_rows);
     }
 }
 
-/* Noise is where two bytes agree less than once in 100 times, so that deflate would save under a sixth. */
-static bool is_noise(const uint8_t *plane, size_t count)
+/* The upper bytes of a signed value that is stored wider than it is in memory: 0, or 255 if it is negative. */
+static void extend_sign(const uint8_t *restrict top_plane, uint8_t *restrict signs, size_t count)
 {
-    if (count < NOISE_SAMPLES)
-        return false;
-    uint16_t seen[256] = {0};
-    size_t agreeing_pairs = 0;
-    for (size_t i = 0; i < NOISE_SAMPLES; i++)
-        agreeing_pairs += seen[plane[i * count / NOISE_SAMPLES]]++;
-    return 100 * agreeing_pairs < NOISE_SAMPLES * (NOISE_SAMPLES - 1) / 2;
-}
-
-/* The few deflate blocks (RFC 1951) that libdeflate cannot write, since it always ends its stream. */
-typedef struct {
-    uint8_t *next;
-    uint32_t bits;
-    unsigned n_bits;
-} bit_stream;
-
-static void put_bits(bit_stream *stream, uint32_t bits, unsigned count)
-{
-    stream->bits |= bits << stream->n_bits;
-    for (stream->n_bits += count; stream->n_bits >= 8; stream->n_bits -= 8) {
-        *stream->next++ = (uint8_t)stream->bits;
-        stream->bits >>= 8;
+    for (size_t i = 0; i < count; i += SQUARE) {
+        byte_vector bytes;
+        memcpy(&bytes, top_plane + i, SQUARE);
+        bytes = (byte_vector)(bytes > INT8_MAX);
+        memcpy(signs + i, &bytes, SQUARE);
     }
 }
 
-static void put_stored_block(bit_stream *stream, const uint8_t *bytes, size_t count, bool last)
+/* Packs the column whose planes begin at `first` into `*out`, which it advances. It may overwrite the plane `spare`. */
+static packed_chunk pack_column(const plane_set *planes, size_t first, column_type type, size_t spare, uint8_t **out)
 {
-    put_bits(stream, last, 3);
-    put_bits(stream, 0, (8 - stream->n_bits) % 8);
-    put_bits(stream, (uint16_t)count, 16);
-    put_bits(stream, (uint16_t)~count, 16);
-    stream->next = mempcpy(stream->next, bytes, count);
-}
+    static const uint8_t zlib_header[] = {0x78, 0x01};
+    const size_t size = column_type_size(type), stored_size = column_type_size(stored_type(type));
+    if (stored_size > size)
+        extend_sign(plane_at(planes, first + size - 1), plane_at(planes, spare), planes->chunk_rows);
 
-/* The padding of a table's last chunk. Its first bytes are stored, and matches repeat them. */
-static void put_padded_plane(bit_stream *stream, const uint8_t *plane, size_t n_rows, size_t chunk_rows)
-{
-    enum { FIXED_CODES = 2, REPEAT_LAST_BYTE = 0xa3, END_OF_BLOCK = 0 };
-    const size_t matches = chunk_rows > n_rows ? (chunk_rows - n_rows - 1) / LONGEST_MATCH : 0;
-    put_stored_block(stream, plane, chunk_rows - matches * LONGEST_MATCH, false);
-    if (!matches)
-        return;
-    put_bits(stream, FIXED_CODES, 3);
-    for (size_t i = 0; i < matches; i++)
-        put_bits(stream, REPEAT_LAST_BYTE, 13);
-    put_bits(stream, END_OF_BLOCK, 7);
-    put_stored_block(stream, plane, 0, false); /* back to a byte boundary */
-}
-
-/* Returns the end of what it wrote. Values are little-endian, so the noise comes first. */
-static uint8_t *pack_column(chunk_packer *packer, column_type type, const uint8_t *planes, size_t n_rows,
-                            size_t chunk_rows, uint8_t *out)
-{
-    enum { ZLIB_HEADER = 0x0178 };
-    const size_t size = column_type_size(type) * chunk_rows;
-    bit_stream stream = {0};
-    stream.next = out;
-    put_bits(&stream, ZLIB_HEADER, 16);
-    size_t done = 0;
-    for (; type == COLUMN_FLOAT && done < size && is_noise(planes + done, n_rows); done += chunk_rows)
-        put_padded_plane(&stream, planes + done, n_rows, chunk_rows);
-
-    const size_t rest = size - done;
-    const size_t deflated =
-        rest ? libdeflate_deflate_compress(packer->compressor, planes + done, rest, stream.next, rest) : 0;
-    stream.next += deflated;
-    if (!deflated) {
-        for (; done < size; done += chunk_rows)
-            put_stored_block(&stream, planes + done, chunk_rows, false);
-        put_stored_block(&stream, planes, 0, true);
+    uint8_t *const begin = *out;
+    deflate_stream stream = {.next = mempcpy(begin, zlib_header, sizeof zlib_header)};
+    uint32_t checksum = 1;
+    for (size_t byte = 0; byte < stored_size; byte++) {
+        const uint8_t *plane = plane_at(planes, byte < size ? first + byte : spare);
+        deflate_put_block(&stream, plane, planes->n_rows);
+        deflate_put_block(&stream, plane + planes->n_rows, planes->chunk_rows - planes->n_rows);
+        checksum = libdeflate_adler32(checksum, plane, planes->chunk_rows);
     }
-    const uint32_t checksum = __builtin_bswap32(libdeflate_adler32(1, planes, size));
-    return mempcpy(stream.next, &checksum, sizeof checksum);
+    checksum = __builtin_bswap32(checksum);
+    *out = mempcpy(deflate_end(&stream), &checksum, sizeof checksum);
+    return (packed_chunk){.bytes = begin, .size = (size_t)(*out - begin)};
 }
 
-const packed_chunk *chunk_packer_pack(chunk_packer *packer, const table_layout *layout, const void *rows, size_t n_rows,
-                                      size_t chunk_rows)
+static bool reserve(chunk_packer *packer, size_t size)
 {
-    const size_t planes_size = layout->row_size * chunk_rows;
-    const size_t needed = layout->n_columns * (sizeof(packed_chunk) + CHUNK_SLACK) + 2 * planes_size;
-    if (needed > packer->capacity) {
+    if (size > packer->capacity) {
         free(packer->memory);
-        packer->memory = malloc(needed);
-        packer->capacity = packer->memory ? needed : 0;
+        packer->memory = malloc(size);
+        packer->capacity = packer->memory ? size : 0;
     }
-    packed_chunk *chunks = packer->memory;
-    if (!chunks)
+    return packer->memory;
+}
+
+const packed_chunk *chunk_packer_pack(chunk_packer *packer, row_span span, size_t chunk_rows)
+{
+    /* The planes are those of the rows, then those of the entries, and then a spare one. */
+    const table_layout *layout = span.layout;
+    const size_t entry_planes = layout->row_size, spare_plane = entry_planes + sizeof *span.entries;
+    size_t stored_planes = sizeof *span.entries;
+    for (size_t i = 0; i < layout->n_columns; i++)
+        stored_planes += column_type_size(stored_type(layout->columns[i].type));
+
+    /* The memory holds the list of chunks, the planes, and the chunks' bytes. */
+    plane_set planes = {.n_rows = span.count, .chunk_rows = chunk_rows, .stride = chunk_rows + PLANE_GAP};
+    const size_t list_size = (layout->n_columns + 1) * sizeof(packed_chunk);
+    if (!reserve(packer, list_size + (spare_plane + 1) * planes.stride + stored_planes * (chunk_rows + PLANE_SLACK)))
         return NULL;
-    uint8_t *planes = (uint8_t *)(chunks + layout->n_columns), *out = planes + planes_size;
-    shuffle(rows, n_rows, layout->row_size, planes, chunk_rows);
-    for (size_t i = 0; i < layout->n_columns; i++) {
-        const column_layout *column = &layout->columns[i];
-        uint8_t *end = pack_column(packer, column->type, planes + column->offset * chunk_rows, n_rows, chunk_rows, out);
-        chunks[i] = (packed_chunk){out, (size_t)(end - out)};
-        out = end;
+    packed_chunk *chunks = packer->memory;
+    planes.bytes = (uint8_t *)packer->memory + list_size;
+    uint8_t *out = plane_at(&planes, spare_plane + 1);
+
+    shuffle(span.rows, layout->row_size, &planes, 0);
+    for (size_t i = 0; i < layout->n_columns; i++)
+        chunks[i] = pack_column(&planes, layout->columns[i].offset, layout->columns[i].type, spare_plane, &out);
+    if (span.entries) {
+        shuffle((const uint8_t *)span.entries, sizeof *span.entries, &planes, entry_planes);
+        chunks[layout->n_columns] = pack_column(&planes, entry_planes, entry_column.type, spare_plane, &out);
     }
     return chunks;
 }

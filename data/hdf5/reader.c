@@ -2,12 +2,14 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "data/hdf5/entries.h"
 #include "data/hdf5/support.h"
 
 struct h5_reader {
@@ -16,6 +18,8 @@ struct h5_reader {
     attribute_list attributes;
     h5_table *tables;
     size_t n_tables;
+    entry_rebuilder *rebuilder; /* for the table whose entries were last asked for */
+    const h5_table *rebuilt_table;
 };
 
 /* What the walk through a file's groups carries. */
@@ -38,7 +42,7 @@ bool h5_is_hdf5(const char *path)
     return matches;
 }
 
-/* The narrowest of our types that holds a stored one. False where none does. */
+/* Finds the narrowest type that we write and that holds the stored one. Returns false if there is none. */
 static bool classify(hid_t stored, column_type *type)
 {
     const size_t size = H5Tget_size(stored);
@@ -50,7 +54,7 @@ static bool classify(hid_t stored, column_type *type)
         if (H5Tget_sign(stored) == H5T_SGN_NONE)
             *type = size <= 4 ? COLUMN_UINT32 : COLUMN_INT64;
         else
-            *type = size == 1 ? COLUMN_INT8 : size == 2 ? COLUMN_INT16 : size <= 4 ? COLUMN_INT32 : COLUMN_INT64;
+            *type = size == 2 ? COLUMN_INT16 : size <= 4 ? COLUMN_INT32 : COLUMN_INT64;
         return true;
     case H5T_STRING:
         *type = COLUMN_TEXT;
@@ -73,7 +77,7 @@ static bool add_column(survey *walk, const char *name, column_type type, size_t 
         return false;
     table->columns = columns;
     table->n_rows = n_rows;
-    columns[table->n_columns] = (h5_column){strdup(name), type};
+    columns[table->n_columns] = (h5_column){.name = strdup(name), .type = type};
     return columns[table->n_columns++].name;
 }
 
@@ -105,6 +109,25 @@ static bool add_table(h5_reader *reader, const char *name)
     return tables[reader->n_tables++].name;
 }
 
+static int by_name(const void *a, const void *b)
+{
+    return strcmp(((const h5_column *)a)->name, ((const h5_column *)b)->name);
+}
+
+/* Lists `entry` among the columns of the latest table, if the file is too old to have it. */
+static bool add_rebuilt_entry(survey *walk)
+{
+    h5_table *table = &walk->reader->tables[walk->reader->n_tables - 1];
+    if (h5_table_column(table, entry_column.name) || !h5_table_column(table, "event") ||
+        !entries_can_be_rebuilt(table->name))
+        return true;
+    if (!add_column(walk, entry_column.name, entry_column.type, table->n_rows))
+        return false;
+    table->columns[table->n_columns - 1].is_rebuilt = true;
+    qsort(table->columns, table->n_columns, sizeof *table->columns, by_name);
+    return true;
+}
+
 static herr_t survey_table(hid_t root, const char *name, const H5L_info_t *link, void *walk)
 {
     if (link->type != H5L_TYPE_HARD)
@@ -113,7 +136,7 @@ static herr_t survey_table(hid_t root, const char *name, const H5L_info_t *link,
     bool ok = object >= 0;
     if (ok && H5Iget_type(object) == H5I_GROUP)
         ok = add_table(((survey *)walk)->reader, name) &&
-             H5Literate(object, H5_INDEX_NAME, H5_ITER_INC, NULL, survey_column, walk) >= 0;
+             H5Literate(object, H5_INDEX_NAME, H5_ITER_INC, NULL, survey_column, walk) >= 0 && add_rebuilt_entry(walk);
     h5_release(object);
     return ok ? 0 : -1;
 }
@@ -161,6 +184,7 @@ void h5_reader_close(h5_reader *reader)
     if (!reader)
         return;
     h5_release(reader->file);
+    entry_rebuilder_destroy(reader->rebuilder);
     for (size_t i = 0; i < reader->n_tables; i++) {
         for (size_t j = 0; j < reader->tables[i].n_columns; j++)
             free(reader->tables[i].columns[j].name);
@@ -171,6 +195,11 @@ void h5_reader_close(h5_reader *reader)
     attributes_free(&reader->attributes);
     free(reader->path);
     free(reader);
+}
+
+const char *h5_reader_path(const h5_reader *reader)
+{
+    return reader->path;
 }
 
 const attribute_list *h5_reader_attributes(const h5_reader *reader)
@@ -212,6 +241,41 @@ static bool read_slice(hid_t dataset, column_type type, hsize_t first, hsize_t c
     return ok;
 }
 
+static size_t count_stored_rows(void *reader, const char *table)
+{
+    const h5_table *found = h5_reader_table(reader, table);
+    return found ? found->n_rows : 0;
+}
+
+static bool read_stored_integers(void *reader, const char *table, const char *column, size_t first, size_t count,
+                                 int64_t *values, dc_error *error)
+{
+    return h5_reader_read(reader, table, column, COLUMN_INT64, first, count, values, error);
+}
+
+static bool rebuild_entries(h5_reader *reader, const h5_table *table, column_type type, size_t first, size_t count,
+                            void *values, dc_error *error)
+{
+    if (reader->rebuilt_table != table || !reader->rebuilder) {
+        const stored_columns file = {
+            .state = reader, .path = reader->path, .count_rows = count_stored_rows, .read = read_stored_integers};
+        entry_rebuilder_destroy(reader->rebuilder);
+        reader->rebuilder = entry_rebuilder_create(file, table->name);
+        reader->rebuilt_table = table;
+    }
+    int64_t *entries = reader->rebuilder && type != COLUMN_TEXT ? calloc(count, sizeof *entries) : NULL;
+    if (!entries)
+        return error_set(error, "%s: /%s/entry cannot be rebuilt", reader->path, table->name);
+    const hid_t wanted = h5_type_of(type);
+    const bool ok = entry_rebuilder_read(reader->rebuilder, first, count, entries, error) &&
+                    (H5Tconvert(H5T_NATIVE_INT64, wanted, count, entries, NULL, H5P_DEFAULT) >= 0 ||
+                     h5_fail(error, reader->path, "the entries cannot be converted"));
+    memcpy(values, entries, count * column_type_size(type));
+    h5_release(wanted);
+    free(entries);
+    return ok;
+}
+
 bool h5_reader_read(h5_reader *reader, const char *table, const char *column, column_type type, size_t first,
                     size_t count, void *values, dc_error *error)
 {
@@ -225,6 +289,8 @@ bool h5_reader_read(h5_reader *reader, const char *table, const char *column, co
     if (!count)
         return true;
     h5_quiet();
+    if (h5_table_column(found, column)->is_rebuilt)
+        return rebuild_entries(reader, found, type, first, count, values, error);
     const hid_t group = H5Gopen2(reader->file, table, H5P_DEFAULT);
     const hid_t dataset = group < 0 ? group : H5Dopen2(group, column, H5P_DEFAULT);
     const bool ok = dataset >= 0 && read_slice(dataset, type, first, count, values);
@@ -248,13 +314,26 @@ static void scatter(const char *values, size_t size, size_t count, char *field, 
     }
 }
 
+/* The rows are zeroed, which is the filler of an integer column already. */
+static void fill_missing(const column_layout *column, size_t count, char *rows, size_t row_size)
+{
+    const float unknown = NAN;
+    for (size_t row = 0; row < count && column->type == COLUMN_FLOAT; row++)
+        memcpy(rows + row * row_size + column->offset, &unknown, sizeof unknown);
+}
+
 bool h5_reader_read_rows(h5_reader *reader, table_id table, size_t first, size_t count, results *out, dc_error *error)
 {
     const table_layout *layout = table_layout_of(table);
+    const h5_table *stored = h5_reader_table(reader, layout->name);
     char *rows = results_append(out, table, count), *values = malloc(count * sizeof(double) + 1);
     bool ok = (rows && values) || error_set(error, "out of memory");
     for (size_t i = 0; ok && rows && values && i < layout->n_columns; i++) {
         const column_layout *column = &layout->columns[i];
+        if (stored && !h5_table_column(stored, column->name)) {
+            fill_missing(column, count, rows, layout->row_size);
+            continue;
+        }
         ok = h5_reader_read(reader, layout->name, column->name, column->type, first, count, values, error);
         if (ok)
             scatter(values, column_type_size(column->type), count, rows + column->offset, layout->row_size);

@@ -20,12 +20,15 @@ bool h5_is_hdf5(const char *path);
 h5_reader *h5_reader_open(const char *path, dc_error *error);
 void h5_reader_close(h5_reader *reader);
 
+const char *h5_reader_path(const h5_reader *reader);
+
 /* The root attributes, in the order of their names. They live as long as the reader. */
 const attribute_list *h5_reader_attributes(const h5_reader *reader);
 
 typedef struct {
     char *name;
-    column_type type;
+    column_type type; /* as it would be stored today: the one-byte columns of old files count as COLUMN_INT32 */
+    bool is_rebuilt;  /* it is the `entry` of a file from release 1.0.0, which is worked out when it is read */
 } h5_column;
 
 typedef struct {
@@ -49,5 +52,5 @@ bool h5_reader_read(h5_reader *reader, const char *table, const char *column, co
                     size_t count, void *values, dc_error *error);
 
 /* Appends rows [first, first + count) of one of our tables to `out`, as the structs of data/tables/results.h. It closes
- * no event. */
+ * no event. A column that the file lacks is filled with NaN if it is a float, and otherwise with 0. */
 bool h5_reader_read_rows(h5_reader *reader, table_id table, size_t first, size_t count, results *out, dc_error *error);

@@ -7,6 +7,18 @@
 /* The cache counts bytes on disk, and a node of a chunk index takes eight times that in memory. */
 enum { METADATA_CACHE_BYTES = 1 << 17, MAX_ATTRIBUTE_TEXTS = 1 << 24 };
 
+/* File locks are turned off: farm file systems often have none, and a file is complete before it gets its name. The
+ * call for this came with HDF5 1.10.7 and 1.12.1. Older versions can only be told through the environment. */
+#define CAN_SET_FILE_LOCKING (H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10))
+
+#if !CAN_SET_FILE_LOCKING
+/* This runs before main(), because the environment cannot be changed safely once there are threads. */
+__attribute__((constructor)) static void turn_file_locks_off(void)
+{
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+}
+#endif
+
 void h5_quiet(void)
 {
     /* The library's exit handler crashes on a file that a full disk kept it from closing. */
@@ -18,8 +30,9 @@ hid_t h5_file_access(void)
 {
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
     H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
-    /* Farm file systems often have no locks, and a file is complete before it gets its name. */
+#if CAN_SET_FILE_LOCKING
     H5Pset_file_locking(access, false, true);
+#endif
     H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
     H5Pget_mdc_config(access, &cache);
     cache.set_initial_size = true;

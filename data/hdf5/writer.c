@@ -6,10 +6,10 @@
 #include <sys/stat.h>
 
 #include "data/clock.h"
-#include "data/hdf5/chunk_packer.h"
+#include "data/grow.h"
 #include "data/hdf5/support.h"
 
-enum { MAX_COLUMNS = 64 };
+enum { MAX_COLUMNS = 96 };
 
 typedef struct output_table output_table;
 
@@ -18,11 +18,13 @@ typedef struct row_block {
     struct row_block *next;
     output_table *table;
     size_t first_row, n_rows;
+    int64_t entries[CHUNK_MAX_ROWS];
     char rows[];
 } row_block;
 
 struct output_table {
     const table_layout *layout;
+    bool has_entries;
     row_block *filling; /* belongs to the appending thread, as does n_rows */
     size_t n_rows;
     row_block *spare;          /* under list_lock */
@@ -32,13 +34,15 @@ struct output_table {
 
 typedef struct packer_entry {
     struct packer_entry *next;
-    chunk_packer *packer;
+    chunk_packer packer;
 } packer_entry;
 
 struct h5_writer {
     const char *name;
     table_set chosen;
     output_table tables[N_TABLES];
+    int64_t *entries; /* working memory of the appending thread */
+    size_t entry_capacity;
 
     pthread_mutex_t list_lock;
     row_block *full, **full_end; /* oldest first */
@@ -77,7 +81,7 @@ h5_writer *h5_writer_create(const char *path, const char *name, table_set tables
                           .full_end = &writer->full,
                           .file_lock = PTHREAD_MUTEX_INITIALIZER};
     for (int table = 0; table < N_TABLES; table++)
-        writer->tables[table].layout = table_layout_of(table);
+        writer->tables[table] = (output_table){.layout = table_layout_of(table), .has_entries = true};
     h5_quiet();
     const hid_t creation = timeless(H5P_FILE_CREATE), access = h5_file_access();
     writer->file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
@@ -128,16 +132,16 @@ void h5_writer_destroy(h5_writer *writer)
     free_blocks(writer->full);
     for (packer_entry *entry = writer->idle_packers, *next = NULL; entry; entry = next) {
         next = entry->next;
-        chunk_packer_destroy(entry->packer);
+        chunk_packer_free(&entry->packer);
         free(entry);
     }
+    free(writer->entries);
     free(writer);
 }
 
-static bool create_dataset(output_table *table, hid_t group, hid_t space, hid_t properties)
+static bool create_dataset(output_table *table, const column_layout *column, hid_t group, hid_t space, hid_t properties)
 {
-    const column_layout *column = &table->layout->columns[table->n_datasets];
-    const hid_t type = h5_type_of(column->type);
+    const hid_t type = h5_type_of(stored_type(column->type));
     const hid_t dataset = H5Dcreate2(group, column->name, type, space, H5P_DEFAULT, properties, H5P_DEFAULT);
     h5_release(type);
     if (dataset < 0)
@@ -155,10 +159,11 @@ static bool create_table(hid_t file, output_table *table, hsize_t chunk_rows)
     H5Pset_shuffle(of_dataset);
     H5Pset_deflate(of_dataset, 1);
     const hid_t group = H5Gcreate2(file, table->layout->name, H5P_DEFAULT, of_group, H5P_DEFAULT);
-    bool ok = group >= 0 && table->layout->n_columns <= MAX_COLUMNS &&
+    bool ok = group >= 0 && table->layout->n_columns < MAX_COLUMNS &&
               h5_write_text(group, "description", table->layout->description);
     while (ok && table->n_datasets < table->layout->n_columns)
-        ok = create_dataset(table, group, space, of_dataset);
+        ok = create_dataset(table, &table->layout->columns[table->n_datasets], group, space, of_dataset);
+    ok = ok && (!table->has_entries || create_dataset(table, &entry_column, group, space, of_dataset));
     h5_release(group);
     h5_release(of_dataset);
     h5_release(of_group);
@@ -186,13 +191,7 @@ static packer_entry *take_packer(h5_writer *writer)
     if (entry)
         writer->idle_packers = entry->next;
     pthread_mutex_unlock(&writer->list_lock);
-    if (entry || !(entry = malloc(sizeof *entry)))
-        return entry;
-    entry->packer = chunk_packer_create();
-    if (entry->packer)
-        return entry;
-    free(entry);
-    return NULL;
+    return entry ? entry : calloc(1, sizeof *entry);
 }
 
 static void return_packer(h5_writer *writer, packer_entry *entry)
@@ -203,16 +202,15 @@ static void return_packer(h5_writer *writer, packer_entry *entry)
     pthread_mutex_unlock(&writer->list_lock);
 }
 
-static bool write_rows(h5_writer *writer, output_table *table, const void *rows, size_t first_row, size_t n_rows,
-                       dc_error *error)
+static bool write_rows(h5_writer *writer, output_table *table, row_span span, size_t first_row, dc_error *error)
 {
+    const size_t n_rows = span.count;
     /* A table that ends within its first block gets one chunk of just its size. */
     const size_t chunk_rows = first_row == 0 && n_rows > 0 ? n_rows : CHUNK_MAX_ROWS;
     packer_entry *entry = take_packer(writer);
     if (!entry)
         return error_set(error, "out of memory");
-    const packed_chunk *chunks =
-        n_rows ? chunk_packer_pack(entry->packer, table->layout, rows, n_rows, chunk_rows) : NULL;
+    const packed_chunk *chunks = n_rows ? chunk_packer_pack(&entry->packer, span, chunk_rows) : NULL;
 
     pthread_mutex_lock(&writer->file_lock);
     writer->locked_ns -= thread_cpu_ns();
@@ -240,8 +238,12 @@ static bool start_block(h5_writer *writer, output_table *table)
     pthread_mutex_unlock(&writer->list_lock);
     if (!block)
         block = malloc(sizeof *block + CHUNK_MAX_ROWS * table->layout->row_size);
-    if (block)
-        *block = (row_block){.table = table, .first_row = table->n_rows};
+    if (block) {
+        block->next = NULL;
+        block->table = table;
+        block->first_row = table->n_rows;
+        block->n_rows = 0;
+    }
     table->filling = block;
     return block;
 }
@@ -255,16 +257,19 @@ static void queue_block(h5_writer *writer, output_table *table)
     table->filling = NULL;
 }
 
-static bool append_rows(h5_writer *writer, output_table *table, const char *rows, size_t count)
+bool h5_writer_append_rows(h5_writer *writer, table_id id, const void *rows, const int64_t *entries, size_t count,
+                           dc_error *error)
 {
+    output_table *table = &writer->tables[id];
     const size_t row_size = table->layout->row_size;
     for (size_t done = 0, taken = 0; done < count; done += taken) {
         if (!table->filling && !start_block(writer, table))
-            return false;
+            return error_set(error, "out of memory");
         row_block *block = table->filling;
         const size_t room = CHUNK_MAX_ROWS - block->n_rows;
         taken = count - done < room ? count - done : room;
-        memcpy(block->rows + block->n_rows * row_size, rows + done * row_size, taken * row_size);
+        memcpy(block->rows + block->n_rows * row_size, (const char *)rows + done * row_size, taken * row_size);
+        memcpy(block->entries + block->n_rows, entries + done, taken * sizeof *entries);
         block->n_rows += taken;
         table->n_rows += taken;
         if (taken == room)
@@ -273,12 +278,26 @@ static bool append_rows(h5_writer *writer, output_table *table, const char *rows
     return true;
 }
 
+int64_t h5_writer_event_count(const h5_writer *writer)
+{
+    return (int64_t)writer->tables[TABLE_EVENTS].n_rows;
+}
+
 bool h5_writer_append(h5_writer *writer, const results *rows, dc_error *error)
 {
-    for (int table = 0; table < N_TABLES; table++)
-        if (table_set_has(writer->chosen, table) &&
-            !append_rows(writer, &writer->tables[table], rows->tables[table].rows, rows->tables[table].count))
+    const int64_t first_entry = h5_writer_event_count(writer);
+    for (table_id id = 0; id < N_TABLES; id++) {
+        const row_table *table = &rows->tables[id];
+        if (!table_set_has(writer->chosen, id))
+            continue;
+        int64_t *entries = grow_array(writer->entries, &writer->entry_capacity, table->count, sizeof *entries);
+        if (!entries)
             return error_set(error, "out of memory");
+        writer->entries = entries;
+        results_list_entries(rows, id, first_entry, entries);
+        if (!h5_writer_append_rows(writer, id, table->rows, entries, table->count, error))
+            return false;
+    }
     return true;
 }
 
@@ -302,15 +321,19 @@ static row_block *exchange_block(h5_writer *writer, row_block *written, bool wan
 bool h5_writer_drain(h5_writer *writer, dc_error *error)
 {
     bool ok = true;
-    for (row_block *block = NULL; (block = exchange_block(writer, block, ok));)
-        ok = write_rows(writer, block->table, block->rows, block->first_row, block->n_rows, error);
+    for (row_block *block = NULL; (block = exchange_block(writer, block, ok));) {
+        const row_span span = {
+            .layout = block->table->layout, .rows = block->rows, .entries = block->entries, .count = block->n_rows};
+        ok = write_rows(writer, block->table, span, block->first_row, error);
+    }
     return ok;
 }
 
 bool h5_writer_add_table(h5_writer *writer, const table_layout *layout, const void *rows, size_t count, dc_error *error)
 {
     output_table table = {.layout = layout};
-    const bool written = write_rows(writer, &table, rows, 0, count, error);
+    const bool written =
+        write_rows(writer, &table, (row_span){.layout = layout, .rows = rows, .count = count}, 0, error);
     const bool closed = close_datasets(&table);
     return written && (closed || h5_fail(error, writer->name, "cannot be written"));
 }
@@ -328,7 +351,7 @@ bool h5_writer_end_tables(h5_writer *writer, dc_error *error)
             continue;
         if (table->filling)
             queue_block(writer, table);
-        else if (!table->n_rows && !write_rows(writer, table, NULL, 0, 0, error))
+        else if (!table->n_rows && !write_rows(writer, table, (row_span){0}, 0, error))
             return false;
     }
     return h5_writer_drain(writer, error);

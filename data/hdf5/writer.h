@@ -5,6 +5,7 @@
 
 #include "data/attributes.h"
 #include "data/error.h"
+#include "data/hdf5/chunk_packer.h"
 #include "data/tables/results.h"
 
 typedef struct h5_writer h5_writer;
@@ -16,8 +17,16 @@ h5_writer *h5_writer_create(const char *path, const char *name, table_set tables
 /* Closes the file, which is worthless unless h5_writer_finish() succeeded. */
 void h5_writer_destroy(h5_writer *writer);
 
-/* Adds rows to the ends of the tables. One thread at a time. False where memory runs out. */
+/* Adds whole events to the ends of the tables, and gives each row its `entry`. Only one thread at a time may append.
+ * Fails if memory runs out. */
 bool h5_writer_append(h5_writer *writer, const results *rows, dc_error *error);
+
+/* Adds rows to one table, with entries that the caller already knows. */
+bool h5_writer_append_rows(h5_writer *writer, table_id id, const void *rows, const int64_t *entries, size_t count,
+                           dc_error *error);
+
+/* The number of rows appended to /events so far, which is the entry of the next event. */
+int64_t h5_writer_event_count(const h5_writer *writer);
 
 /* Compresses and writes the blocks that are full; call it after each append. Any number of threads may be in it at
  * once, also while another appends. */

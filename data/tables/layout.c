@@ -1,5 +1,12 @@
 #include "data/tables/layout.h"
 
+const column_layout entry_column = {
+    .name = "entry",
+    .type = COLUMN_INT64,
+    .units = "",
+    .description = "the event's row in /events, counted from 0; join tables by this, since event numbers can repeat",
+};
+
 size_t column_type_size(column_type type)
 {
     static const size_t sizes[] = {

@@ -33,5 +33,15 @@ typedef struct {
     size_t n_columns;
 } table_layout;
 
+/* Every table of events' rows has this column in a file. It is no field of the rows: the writer adds it. */
+extern const column_layout entry_column;
+
+/* The type that a column has in a file. One-byte integers are stored as 32 bits, because NumPy keeps the type of an
+ * array in arithmetic, and (sector - 1) * 60 would overflow. */
+static inline column_type stored_type(column_type type)
+{
+    return type == COLUMN_INT8 ? COLUMN_INT32 : type;
+}
+
 /* In bytes. */
 size_t column_type_size(column_type type);

@@ -68,6 +68,17 @@ const void *results_of_event(const results *all, table_id table, size_t index, s
     return *count ? (const char *)all->tables[table].rows + first * results_row_size(table) : NULL;
 }
 
+void results_list_entries(const results *all, table_id table, int64_t first_entry, int64_t *entries)
+{
+    const size_t *ends = all->ends.rows;
+    size_t event = 0;
+    for (size_t row = 0; row < all->tables[table].count; row++) {
+        while (event < all->ends.count && row >= ends[event * N_TABLES + table])
+            event++;
+        entries[row] = first_entry + (int64_t)event;
+    }
+}
+
 void results_clear(results *all)
 {
     for (int table = 0; table < N_TABLES; table++)

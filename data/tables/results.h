@@ -67,6 +67,9 @@ bool results_end_event(results *all);
 /* The rows that the closed event number `index` (from 0) has in a table, and their count. */
 const void *results_of_event(const results *all, table_id table, size_t index, size_t *count);
 
+/* For every row of a table, gives the number of its event, where the first event has the number `first_entry`. */
+void results_list_entries(const results *all, table_id table, int64_t first_entry, int64_t *entries);
+
 /* Empties the tables and keeps their memory. */
 void results_clear(results *all);
 void results_free(results *all);

@@ -17,9 +17,13 @@ typedef struct {
 bool h5_output_open(h5_output *output, const char *path, const char *name, bool detail, dc_error *error);
 void h5_output_close(h5_output *output);
 
-/* Appends all the rows of an earlier file with the same settings, and adds its tallies and its timing. Gives up where
- * `should_stop`, which may be NULL, turns true. */
+/* Appends all the rows of an earlier file with the same settings, and adds its tallies and its timing. The entries are
+ * shifted to follow the events that are already there. A file of an older release may lack columns, which are filled
+ * as by h5_reader_read_rows(), and newer tables. Gives up if `should_stop`, which may be NULL, returns true. */
 bool h5_output_copy(h5_output *output, h5_reader *earlier, bool (*should_stop)(void), dc_error *error);
+
+/* Returns true, and sets the text of a warning for the user, if copying had to fill in columns or leave out tables. */
+bool h5_output_warning(const h5_output *output, dc_error *warning);
 
 pipeline_sink h5_output_sink(h5_output *output);
 

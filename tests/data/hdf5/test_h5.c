@@ -95,11 +95,12 @@ static void the_padding_of_a_last_chunk_takes_no_room(void **state)
     results all = {0};
     fill(&all, TABLE_TRACKS, 300, MEASUREMENTS);
     const table_layout *layout = table_layout_of(TABLE_TRACKS);
-    chunk_packer *packer = chunk_packer_create();
-    const packed_chunk *chunks = chunk_packer_pack(packer, layout, all.tables[TABLE_TRACKS].rows, 300, CHUNK_MAX_ROWS);
+    chunk_packer packer = {0};
+    const row_span span = {.layout = layout, .rows = all.tables[TABLE_TRACKS].rows, .count = 300};
+    const packed_chunk *chunks = chunk_packer_pack(&packer, span, CHUNK_MAX_ROWS);
     for (size_t i = 0; i < layout->n_columns; i++)
         assert_in_range(chunks[i].size, 1, 3000);
-    chunk_packer_destroy(packer);
+    chunk_packer_free(&packer);
     results_free(&all);
 }
 
