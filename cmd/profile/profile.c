@@ -73,6 +73,7 @@ static bool prepare(profile_state *state, const job_options *options, dc_error *
     if (chosen->trace &&
         !(state->trace = reco_job_create_output(&state->job, options, chosen->trace, chosen->force, error)))
         return false;
+    reco_job_describe(&state->job, options, &state->h5.attributes);
     if (!open_scratch(state, error))
         return false;
     state->profile =
@@ -117,8 +118,11 @@ int profile_command(int argc, char **argv)
 {
     profile_state state = {0};
     job_options options = job_default_options();
-    const option_group groups[] = {
-        {"Output", specs, &state.chosen}, {NULL, job_detail_options, &options}, JOB_OPTION_GROUPS(&options), {0}};
+    const option_group groups[] = {{"Output", specs, &state.chosen},
+                                   {NULL, job_detail_options, &options},
+                                   {NULL, job_hit_based_options, &options},
+                                   JOB_OPTION_GROUPS(&options),
+                                   {0}};
     command_line line;
     if (!options_parse(&command, groups, argc, argv, &line))
         return line.exit_code;

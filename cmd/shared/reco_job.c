@@ -20,6 +20,8 @@ int reco_job_open(reco_job *job, const command_spec *command, const job_options 
     *job = (reco_job){.plan = {.paths = (const char *const *)inputs,
                                .n_paths = n_inputs,
                                .order_tags = options->order_tags,
+                               .run = (int32_t)options->run,
+                               .without_times = options->settings.hit_based_only,
                                .skip = options->skip,
                                .max_events = options->max_events,
                                .shard = options->shard},

@@ -16,6 +16,7 @@ const table_layout *table_layout_of(table_id table)
         [TABLE_CANDIDATES] = &candidates_table,
         [TABLE_TRAJECTORY] = &trajectory_table,
         [TABLE_STATES] = &states_table,
+        [TABLE_SURFACES] = &surfaces_table,
     };
     return layouts[table];
 }
@@ -27,7 +28,7 @@ table_set table_set_of(const attribute_list *attributes)
 
 size_t results_row_size(table_id table)
 {
-    return table_layout_of(table)->row_size;
+    return table < N_TABLES ? table_layout_of(table)->row_size : bank_row_size((table - N_TABLES) % N_BANK_KINDS);
 }
 
 static void *append_rows(row_table *table, size_t row_size, size_t count)
@@ -52,10 +53,10 @@ void *results_append(results *all, table_id table, size_t count)
 
 bool results_end_event(results *all)
 {
-    size_t *ends = append_rows(&all->ends, sizeof(size_t[N_TABLES]), 1);
+    size_t *ends = append_rows(&all->ends, sizeof(size_t[N_ROW_TABLES]), 1);
     if (!ends)
         return false;
-    for (int table = 0; table < N_TABLES; table++)
+    for (int table = 0; table < N_ROW_TABLES; table++)
         ends[table] = all->tables[table].count;
     return true;
 }
@@ -63,8 +64,8 @@ bool results_end_event(results *all)
 const void *results_of_event(const results *all, table_id table, size_t index, size_t *count)
 {
     const size_t *ends = all->ends.rows;
-    const size_t first = index ? ends[(index - 1) * N_TABLES + table] : 0;
-    *count = ends[index * N_TABLES + table] - first;
+    const size_t first = index ? ends[(index - 1) * N_ROW_TABLES + table] : 0;
+    *count = ends[index * N_ROW_TABLES + table] - first;
     return *count ? (const char *)all->tables[table].rows + first * results_row_size(table) : NULL;
 }
 
@@ -73,7 +74,7 @@ void results_list_entries(const results *all, table_id table, int64_t first_entr
     const size_t *ends = all->ends.rows;
     size_t event = 0;
     for (size_t row = 0; row < all->tables[table].count; row++) {
-        while (event < all->ends.count && row >= ends[event * N_TABLES + table])
+        while (event < all->ends.count && row >= ends[event * N_ROW_TABLES + table])
             event++;
         entries[row] = first_entry + (int64_t)event;
     }
@@ -81,14 +82,14 @@ void results_list_entries(const results *all, table_id table, int64_t first_entr
 
 void results_clear(results *all)
 {
-    for (int table = 0; table < N_TABLES; table++)
+    for (int table = 0; table < N_ROW_TABLES; table++)
         all->tables[table].count = 0;
     all->ends.count = 0;
 }
 
 void results_free(results *all)
 {
-    for (int table = 0; table < N_TABLES; table++)
+    for (int table = 0; table < N_ROW_TABLES; table++)
         free(all->tables[table].rows);
     free(all->ends.rows);
     *all = (results){0};

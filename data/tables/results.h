@@ -5,6 +5,7 @@
 #include <stddef.h>
 
 #include "data/attributes.h"
+#include "data/tables/banks.h"
 #include "data/tables/detail.h"
 #include "data/tables/tracks.h"
 
@@ -22,8 +23,16 @@ typedef enum {
     TABLE_CANDIDATES,  /* candidate_row */
     TABLE_TRAJECTORY,  /* trajectory_row */
     TABLE_STATES,      /* state_row */
+    TABLE_SURFACES,    /* surface_row */
     N_TABLES,
+    /* The tables of bank_table() follow. They are filled for HIPO output, and have no table_layout. */
+    N_ROW_TABLES = N_TABLES + N_BANK_TABLES,
 } table_id;
+
+static inline table_id bank_table(tracking_stage stage, bank_kind kind)
+{
+    return (table_id)(N_TABLES + stage * N_BANK_KINDS + kind);
+}
 
 /* A choice of tables, with one bit for each. */
 typedef uint32_t table_set;
@@ -31,7 +40,7 @@ typedef uint32_t table_set;
 enum {
     STANDARD_TABLES = 1 << TABLE_EVENTS | 1 << TABLE_TRACKS | 1 << TABLE_BEAM_TRACKS | 1 << TABLE_HB_TRACKS,
     DETAIL_TABLES = 1 << TABLE_HITS | 1 << TABLE_CLUSTERS | 1 << TABLE_CROSSES | 1 << TABLE_CANDIDATES |
-                    1 << TABLE_TRAJECTORY | 1 << TABLE_STATES,
+                    1 << TABLE_TRAJECTORY | 1 << TABLE_STATES | 1 << TABLE_SURFACES,
     ALL_TABLES = (1 << N_TABLES) - 1,
 };
 
@@ -50,8 +59,8 @@ typedef struct {
 
 /* The rows of consecutive events, in their order. A zeroed struct is empty and ready for use. */
 typedef struct {
-    row_table tables[N_TABLES];
-    /* For each event, the row count of every table once that event was complete: size_t[N_TABLES]. */
+    row_table tables[N_ROW_TABLES];
+    /* For each event, the row count of every table once that event was complete: size_t[N_ROW_TABLES]. */
     row_table ends;
 } results;
 
