@@ -134,12 +134,14 @@ void flight_trace(const detector *dc, const magnetic_field *field, const species
         .field = field,
         .kind = kind,
         .rng = rng,
-        .state = {particle->vertex, vec3_scale(particle->momentum, 1 / p), kind->charge / p, 0},
+        .state = {particle->vertex, vec3_scale(particle->momentum, 1 / p), kind->charge / p, particle->path_before},
         .p = p,
         .energy = hypot(p, kind->mass),
         .time = particle->delay,
         .next_scatterer = SCATTERERS,
     };
+    while (self.next_scatterer->path < particle->path_before)
+        self.next_scatterer++;
     const int sector = path->sector = approach_region_1(&self, dc);
     /* One that was born among the chambers, or behind them, is not followed. */
     if (lab_to_tilted(self.state.position, sector).z > dc->layer_z[0])

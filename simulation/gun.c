@@ -57,7 +57,8 @@ static vec3 draw_vertex(const particle_gun *gun, gsl_rng *rng)
     vec3 vertex;
     vertex.x = random_gaussian(rng, gun->beam_size);
     vertex.y = random_gaussian(rng, gun->beam_size);
-    vertex.z = random_in(rng, gun->vz);
+    vertex.z =
+        gun->foils.count > 0 ? gun->foils.z[random_integer(rng, 0, gun->foils.count - 1)] : random_in(rng, gun->vz);
     return vertex;
 }
 

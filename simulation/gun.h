@@ -4,12 +4,23 @@
 #include "simulation/particle.h"
 #include "simulation/random.h"
 
-enum { GUN_MAX_SPECIES = 16, GUN_MAX_COUNT = 100, GUN_BARRELS = 2, GUN_MAX_PARTICLES = GUN_BARRELS * GUN_MAX_COUNT };
+enum {
+    GUN_MAX_SPECIES = 16,
+    GUN_MAX_FOILS = 16,
+    GUN_MAX_COUNT = 100,
+    GUN_BARRELS = 2,
+    GUN_MAX_PARTICLES = GUN_BARRELS * GUN_MAX_COUNT
+};
 
 typedef struct {
     int32_t pids[GUN_MAX_SPECIES];
     int count;
 } species_list;
+
+typedef struct {
+    double z[GUN_MAX_FOILS];
+    int count;
+} foil_list;
 
 /* One kind of particle. All draws are uniform unless `falloff` says otherwise. */
 typedef struct {
@@ -22,6 +33,7 @@ typedef struct {
 typedef struct {
     gun_barrel electron, others;
     sim_range vz;
+    foil_list foils;  /* if there are any, each vertex is in one of them, and `vz` is not used */
     double beam_size; /* the standard deviation of vx and of vy */
 } particle_gun;
 

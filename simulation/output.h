@@ -1,4 +1,5 @@
-/* The files of a simulation: the events as HIPO, and their truth as CSV. All appear when they are complete. */
+/* The files of a simulation: the events as HIPO, and their truth as CSV. They appear under their names only when all of
+ * them are complete. */
 #pragma once
 
 #include "simulation/simulator.h"
@@ -7,18 +8,17 @@ typedef struct {
     const char *events;
     const char *truth, *hit_truth, *fault_truth; /* NULL for none */
     bool force;
-    bool start_time_bank; /* also write the true start time as RECHB::Event */
-    bool in_time_column;  /* the truth says which particles belong to the event's own bunch */
+    bool start_time_bank;  /* also write the true start time as RECHB::Event */
+    bool dc_tot;           /* write the hits as DC::tot, not as DC::tdc */
+    int64_t scaler_period; /* a scaler event follows each group of this many events; 0 for none */
 } sim_output_options;
 
 typedef struct sim_output sim_output;
 
-/* NULL where a file cannot be made, is one of the inputs, or is named twice. */
-sim_output *sim_output_create(const sim_output_options *options, const char *const *inputs, int n_inputs,
-                              dc_error *error);
-
-/* Writes the list of faults, if the options asked for it. */
-void sim_output_add_faults(sim_output *output, const fault_list *faults);
+/* Opens the files for the events of `sim`. Returns NULL if a file cannot be made, is one of the inputs, or is named
+ * twice. */
+sim_output *sim_output_create(const sim_output_options *options, const simulator *sim, const char *const *inputs,
+                              int n_inputs, dc_error *error);
 
 bool sim_output_add(sim_output *output, const sim_event *event, dc_error *error);
 

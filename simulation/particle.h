@@ -20,8 +20,9 @@ const species *species_by_name(const char *name);
 typedef struct {
     int32_t pid;
     vec3 momentum, vertex;
-    double delay;     /* ns from the event's start time until it leaves its vertex */
-    bool other_bunch; /* it has nothing to do with the event that caused the trigger, and is never findable */
+    double delay;       /* ns from the event's start time until it leaves its vertex */
+    double path_before; /* how far its parent flew, which decides what material still lies ahead */
+    bool other_bunch;   /* it has nothing to do with the event that caused the trigger, and is never findable */
     /* The rest is set by the simulation. */
     int charge;    /* 0 also for an unknown species, which leaves no hits */
     int sector;    /* from 0: where it reaches region 1, or else where it ends */

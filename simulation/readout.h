@@ -2,7 +2,7 @@
  * wire none, and each TDC carries its wire's T0. */
 #pragma once
 
-#include "geometry/detector.h"
+#include "geometry/readout.h"
 
 enum { REGION_LAYERS = N_LAYERS / N_REGIONS, N_CHANNELS = N_SECTORS * N_LAYERS * N_WIRES, BACKGROUND_HIT = -1 };
 
@@ -32,5 +32,10 @@ typedef struct {
 /* `time` is when the signal reaches the wire's end, in ns since the event's start. False for a dead wire. */
 bool readout_add(readout *self, wire_address address, double time, hit_truth truth);
 
-/* Moves the hits out, ordered by sector, layer and wire, and returns their number. `delay` is added to every TDC. */
-int readout_collect(readout *self, double delay, dc_hit hits[N_CHANNELS], hit_truth truths[N_CHANNELS]);
+/* Sets the entries of the boards that have a signal. */
+void readout_mark_boards(const readout *self, bool has_hit[MAX_BOARDS]);
+
+/* Moves the hits out, ordered by sector, layer and wire, and returns their number. Each TDC includes the start time,
+ * its wire's T0 and its board's jitter. */
+int readout_collect(readout *self, double start_time, const event_jitter *jitter, dc_hit hits[N_CHANNELS],
+                    hit_truth truths[N_CHANNELS]);

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "geometry/readout.h"
+#include "geometry/vector.h"
 #include "simulation/background/beam.h"
 
 /* Each part of an event draws from its own stream, so that switching one on leaves the others as they were. A
@@ -14,6 +16,7 @@ enum {
     STREAM_OTHER_BUNCHES,
     STREAM_FAULTS,
     STREAM_DECAYS,
+    STREAM_ELECTRONICS,
     N_STREAMS
 };
 enum { STREAMS_PER_GROUP = 3 };
@@ -23,6 +26,9 @@ enum { MAX_OTHER_BUNCH_PARTICLES = 4 * SIM_MAX_OTHER_BUNCHES };
 /* Of the 4 ns clock that stamps the events: some 15 kHz of triggers. */
 enum { MAX_TICKS_BETWEEN_EVENTS = 33000 };
 
+/* A board's clock is up to this many ticks ahead of the trigger's, or behind it. */
+enum { MAX_BOARD_TICKS = 2 };
+
 struct simulator {
     magnetic_field field;
     sim_settings settings;
@@ -30,7 +36,9 @@ struct simulator {
     readout readout;
     sim_event current;
     fault_list faults;
-    sim_particle particles[SIM_MAX_PARTICLES + MAX_OTHER_BUNCH_PARTICLES];
+    sim_particle particles[3 * SIM_MAX_PARTICLES + MAX_OTHER_BUNCH_PARTICLES]; /* each may have two daughters */
+    dc_board boards[MAX_BOARDS];
+    int64_t clock; /* the true timestamp, which an unsynchronised event does not show */
     dc_hit hits[N_CHANNELS];
     hit_truth hit_truths[N_CHANNELS];
 };
@@ -49,6 +57,22 @@ sim_settings sim_default_settings(void)
     };
 }
 
+bool sim_settings_check(const sim_settings *settings, const detector *dc, dc_error *error)
+{
+    if (!settings->raster_adc)
+        return true;
+    const double edges[] = {-settings->raster, settings->raster};
+    for (int i = 0; i < 2; i++) {
+        int32_t adc[2];
+        if (!raster_to_adc(dc, edges[i], edges[i], adc) || adc[0] != (int16_t)adc[0] || adc[1] != (int16_t)adc[1])
+            return error_set(error,
+                             "RASTER::adc needs the table /calibration/raster/adc_to_position, with readings of 16 "
+                             "bits that reach %g cm; the constants of run %d have no such table",
+                             settings->raster, settings->run);
+    }
+    return true;
+}
+
 simulator *simulator_create(const detector *dc, const magnetic_field *field, const sim_settings *settings)
 {
     simulator *sim = calloc(1, sizeof *sim);
@@ -64,11 +88,14 @@ simulator *simulator_create(const detector *dc, const magnetic_field *field, con
         .event = settings->first_event - 1,
         .torus = (float)field->torus_scale,
         .solenoid = (float)field->solenoid_scale,
-        .has_raster = settings->raster > 0,
+        .has_raster = settings->raster > 0 && !settings->raster_adc,
+        .has_raster_adc = settings->raster_adc,
+        .boards = sim->boards,
         .hits = sim->hits,
     };
+    const gsl_rng_type *const generators[] = {gsl_rng_mt19937, gsl_rng_taus2, gsl_rng_taus113};
     for (unsigned i = 0; i < N_STREAMS; i++) {
-        sim->streams[i] = gsl_rng_alloc(i < STREAMS_PER_GROUP ? gsl_rng_mt19937 : gsl_rng_taus2);
+        sim->streams[i] = gsl_rng_alloc(generators[i / STREAMS_PER_GROUP]);
         if (!sim->streams[i]) {
             simulator_destroy(sim);
             return NULL;
@@ -97,12 +124,15 @@ static void draw_trigger(simulator *sim)
     gsl_rng *rng = sim->streams[STREAM_PARTICLES];
     dc_event *event = &sim->current.event;
     event->event++;
-    event->timestamp += random_integer(rng, 1, MAX_TICKS_BETWEEN_EVENTS);
+    sim->clock += random_integer(rng, 1, MAX_TICKS_BETWEEN_EVENTS);
+    event->timestamp = sim->clock;
     sim->current.start_time = random_in(rng, sim->settings.start_time);
     const double radius = sim->settings.raster * sqrt(gsl_rng_uniform(rng));
     const double angle = 2 * PI * gsl_rng_uniform(rng);
     event->raster_x = (float)(radius * cos(angle));
     event->raster_y = (float)(radius * sin(angle));
+    if (event->has_raster_adc)
+        raster_to_adc(sim->readout.dc, event->raster_x, event->raster_y, event->raster_adc);
 }
 
 static void add_particle(simulator *sim, sim_particle generated, gsl_rng *rng)
@@ -114,8 +144,7 @@ static void add_particle(simulator *sim, sim_particle generated, gsl_rng *rng)
     sim_particle *particle = &sim->particles[index];
     *particle = generated;
 
-    particle->vertex.x += dc->beam_x + sim->current.event.raster_x;
-    particle->vertex.y += dc->beam_y + sim->current.event.raster_y;
+    particle->vertex = vec3_add_scaled(particle->vertex, 1, beam_position(dc, &sim->current.event));
     flight_path path;
     flight_trace(dc, &sim->field, kind, particle, sim->settings.material ? rng : NULL, &path);
     particle->charge = kind->charge;
@@ -123,6 +152,19 @@ static void add_particle(simulator *sim, sim_particle generated, gsl_rng *rng)
     particle->findable =
         response_add_particle(&sim->settings.response, &path, index, sim->field.torus_scale, rng, &sim->readout) &&
         !particle->other_bunch;
+}
+
+static void add_with_daughters(simulator *sim, const sim_particle *particle)
+{
+    gsl_rng *rng = sim->streams[STREAM_SIGNAL];
+    add_particle(sim, *particle, rng);
+    const decay_mode *mode = decay_by_pid(particle->pid);
+    if (!mode || sim->settings.decays.rule == DECAYS_OFF)
+        return;
+    sim_particle daughters[2];
+    decay_particle(mode, &sim->settings.decays, particle, sim->streams[STREAM_DECAYS], daughters);
+    add_particle(sim, daughters[0], rng);
+    add_particle(sim, daughters[1], rng);
 }
 
 static void add_other_bunches(simulator *sim)
@@ -143,6 +185,49 @@ static void add_background(simulator *sim)
     add[sim->settings.background_model](sim->settings.background, sim->streams[STREAM_BACKGROUND], &sim->readout);
 }
 
+/* As in a decoded file, only the boards that have a hit report a time stamp. */
+static void stamp_boards(simulator *sim)
+{
+    const detector *dc = sim->readout.dc;
+    dc_event *event = &sim->current.event;
+    bool has_hit[MAX_BOARDS] = {false};
+    readout_mark_boards(&sim->readout, has_hit);
+    /* No clock is ever below 0, which matters just after the run has begun. */
+    const int most_behind = (int)fmin(MAX_BOARD_TICKS, (double)event->timestamp / 2);
+    event->n_boards = 0;
+    for (int board = NO_BOARD + 1; board < dc->n_boards; board++) {
+        const int ticks_behind = random_integer(sim->streams[STREAM_ELECTRONICS], -MAX_BOARD_TICKS, most_behind);
+        if (has_hit[board])
+            sim->boards[event->n_boards++] = board_stamp_row(dc, board, event->timestamp, ticks_behind);
+    }
+}
+
+static void read_out(simulator *sim)
+{
+    sim_event *current = &sim->current;
+    if (simulator_has_board_jitter(sim))
+        stamp_boards(sim);
+    event_jitter jitter;
+    event_jitter_init(&jitter, sim->readout.dc, &current->event);
+    current->event.n_hits = readout_collect(&sim->readout, current->start_time, &jitter, sim->hits, sim->hit_truths);
+
+    if (random_chance(sim->streams[STREAM_ELECTRONICS], sim->settings.unsynchronised)) {
+        current->event.timestamp = -1;
+        for (int i = 0; i < current->n_particles; i++)
+            sim->particles[i].findable = false;
+    }
+}
+
+const sim_settings *simulator_settings(const simulator *sim)
+{
+    return &sim->settings;
+}
+
+bool simulator_has_board_jitter(const simulator *sim)
+{
+    return sim->readout.dc->n_boards > 1;
+}
+
 const fault_list *simulator_faults(const simulator *sim)
 {
     return &sim->faults;
@@ -154,12 +239,11 @@ const sim_event *simulator_next_from(simulator *sim, const sim_particle *particl
     draw_trigger(sim);
     current->n_particles = 0;
     for (int i = 0; i < count; i++)
-        add_particle(sim, particles[i], sim->streams[STREAM_SIGNAL]);
+        add_with_daughters(sim, &particles[i]);
     add_other_bunches(sim);
     add_background(sim);
     faults_add_hits(&sim->faults, sim->streams[STREAM_FAULTS], &sim->readout);
-    const double delay = current->start_time + detector_jitter(sim->readout.dc, current->event.timestamp);
-    current->event.n_hits = readout_collect(&sim->readout, delay, sim->hits, sim->hit_truths);
+    read_out(sim);
     return current;
 }
 

@@ -10,8 +10,10 @@
 #pragma once
 
 #include "bfield/magnets.h"
+#include "data/error.h"
 #include "simulation/background/even.h"
 #include "simulation/background/faults.h"
+#include "simulation/decay.h"
 #include "simulation/gun.h"
 #include "simulation/response.h"
 
@@ -27,7 +29,10 @@ typedef struct {
     int32_t run, first_event;
     particle_gun gun;
     sim_range start_time;
-    double raster; /* the radius of the disc that the beam sweeps; 0 for none */
+    double raster;         /* the radius of the disc that the beam sweeps; 0 for none */
+    bool raster_adc;       /* the event gives the raster as ADC readings, which need the detector's raster table */
+    double unsynchronised; /* the share of the events whose timestamp is -1; none of their particles is findable */
+    decay_settings decays;
     background_model background_model;
     double background;    /* the level, which multiplies the model's rates; 0 for none */
     double other_bunches; /* the mean number of particles per event that come from other beam bunches */
@@ -39,13 +44,16 @@ typedef struct {
 /* Run 11, the default gun, a start time of 114 to 134 ns, the real chambers' response, and no background. */
 sim_settings sim_default_settings(void);
 
+/* Fails, saying why, if the detector lacks what the settings need. */
+bool sim_settings_check(const sim_settings *settings, const detector *dc, dc_error *error);
+
 /* All that it points to lasts until the simulator's next event. */
 typedef struct {
     dc_event event; /* as a raw file gives it: with no start time */
     double start_time;
     int n_particles;
-    const sim_particle *particles;
-    const hit_truth *hit_truths; /* one for each of the event's hits */
+    const sim_particle *particles; /* the two daughters of a decay directly follow their parent */
+    const hit_truth *hit_truths;   /* one for each of the event's hits */
 } sim_event;
 
 typedef struct simulator simulator;
@@ -60,6 +68,11 @@ const sim_event *simulator_next(simulator *sim);
 /* The next event, from at most SIM_MAX_PARTICLES of the caller's. The event has copies of them, whose vertices are
  * moved by the beam's position and the raster. */
 const sim_event *simulator_next_from(simulator *sim, const sim_particle *particles, int count);
+
+const sim_settings *simulator_settings(const simulator *sim);
+
+/* Whether each read-out board has its own jitter, so that the events carry the boards' time stamps. */
+bool simulator_has_board_jitter(const simulator *sim);
 
 /* The faults that the settings asked for. */
 const fault_list *simulator_faults(const simulator *sim);

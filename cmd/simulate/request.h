@@ -2,16 +2,14 @@
 #pragma once
 
 #include "cmd/shared/conditions.h"
-#include "simulation/output.h"
+#include "simulation/job.h"
 
 extern const command_spec SIMULATE_COMMAND;
 
 typedef struct {
-    sim_settings settings;
-    sim_output_options output;
+    sim_job_plan plan;
     conditions_options conditions;
-    const char *lund; /* NULL for the gun */
-    int64_t events;   /* with a LUND file, at most so many */
+    int64_t events; /* with a LUND file, this is an upper limit */
     bool events_given;
 } sim_request;
 

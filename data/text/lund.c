@@ -149,8 +149,16 @@ static bool parse_particle(lund_reader *reader, const lund_event *event, int ind
         return text_fail(reader->text, error, "a particle's type and PDG code, '%.40s' and '%.40s', must be whole",
                          reader->words[TYPE], reader->words[PID]);
     reader->particles[index] = (lund_particle){
-        (int32_t)numbers[TYPE], (int32_t)numbers[PID], numbers[PX], numbers[PY], numbers[PZ],
-        numbers[ENERGY],        numbers[MASS],         numbers[VX], numbers[VY], numbers[VZ],
+        .type = (int32_t)numbers[TYPE],
+        .pid = (int32_t)numbers[PID],
+        .px = numbers[PX],
+        .py = numbers[PY],
+        .pz = numbers[PZ],
+        .energy = numbers[ENERGY],
+        .mass = numbers[MASS],
+        .vx = numbers[VX],
+        .vy = numbers[VY],
+        .vz = numbers[VZ],
     };
     return true;
 }

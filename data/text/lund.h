@@ -9,9 +9,12 @@
 
 enum { LUND_MAX_PARTICLES = 10000 };
 
+/* The type of a particle that enters the detector. The other types are the generator's history. */
+enum { LUND_FINAL_STATE = 1 };
+
 typedef struct {
-    int32_t type; /* 1 for a particle that enters the detector; the others are the generator's history */
-    int32_t pid;  /* PDG code */
+    int32_t type;
+    int32_t pid; /* PDG code */
     double px, py, pz, energy, mass, vx, vy, vz;
 } lund_particle;
 

@@ -246,7 +246,7 @@ static void hopeless_particles_end_without_hits(void **state)
     const sim_event *event = simulator_next_from(sim, particles, sizeof particles / sizeof *particles);
     assert_int_equal(event->event.n_hits, 0);
     for (int i = 0; i < event->n_particles; i++)
-        assert_false(particles[i].findable);
+        assert_false(event->particles[i].findable);
     simulator_destroy(sim);
     detector_destroy(dc);
 }
