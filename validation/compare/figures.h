@@ -3,7 +3,7 @@
 
 #include "validation/compare/comparison.h"
 
-enum { MAX_FIGURES = 32 };
+enum { MAX_FIGURES = 32, FIGURE_NAMES_SIZE = 512 };
 
 typedef struct {
     const char *name;
@@ -20,10 +20,12 @@ figure_list figures_of(const comparison *result);
 /* The sum over the engines; NaN where the file has no timing. */
 double us_per_event(const track_set *tracks);
 
-/* Add "FIGURE=LIMIT" to a tolerance_list, for OPTION_CUSTOM. */
-bool parse_minimum(const char *text, void *list, dc_error *error);
-bool parse_maximum(const char *text, void *list, dc_error *error);
+bool is_figure(const char *name);
 
-/* Fills in each tolerance's value and verdict, and returns whether all hold. A limit is on the absolute value, and one
- * on a figure that cannot be measured is broken. */
-bool check_tolerances(comparison *result);
+/* All the names, each after a blank. Returns `text`. */
+const char *figure_names(char text[FIGURE_NAMES_SIZE]);
+
+/* Fills in the value and the verdict of each tolerance. A limit applies to the absolute value, and a limit on a figure
+ * that cannot be measured counts as broken. */
+void check_tolerances(comparison *result);
+bool all_tolerances_hold(const comparison *result);

@@ -2,8 +2,8 @@
 
 #include "data/hipo/reader.h"
 #include "simulation/particle.h"
-#include "validation/compare/acceptance.h"
-#include "validation/compare/sources.h"
+#include "validation/compare/sources/acceptance.h"
+#include "validation/compare/sources/sources.h"
 
 enum { DETECTOR_DC = 6, N_KINEMATICS = 6 };
 

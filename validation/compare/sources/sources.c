@@ -1,4 +1,4 @@
-#include "validation/compare/sources.h"
+#include "validation/compare/sources/sources.h"
 
 #include "data/file_kind.h"
 

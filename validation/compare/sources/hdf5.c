@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "data/hdf5/reader.h"
-#include "validation/compare/sources.h"
+#include "validation/compare/sources/sources.h"
 
 enum { SLICE_ROWS = 1 << 16 };
 

@@ -1,10 +1,8 @@
-#include "cmd/compare/figures.h"
+#include "validation/compare/figures.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-
-#include "cmd/shared/options.h"
 
 static void add(figure_list *list, const char *name, double value)
 {
@@ -48,47 +46,42 @@ static const figure *find(const figure_list *list, const char *name)
     return NULL;
 }
 
-static bool parse_tolerance(const char *text, bool is_minimum, tolerance_list *list, dc_error *error)
+static figure_list empty_figures(void)
 {
     const track_set nothing = {0};
-    const figure_list known = figures_of(&(comparison){.tracks = &nothing});
-    tolerance parsed = {.is_minimum = is_minimum};
-    const char *equals = strchrnul(text, '=');
-    snprintf(parsed.figure, sizeof parsed.figure, "%.*s", (int)(equals - text), text);
-    if (!find(&known, parsed.figure)) {
-        char names[512] = "";
-        for (int i = 0; i < known.count; i++)
-            snprintf(names + strlen(names), sizeof names - strlen(names), " %s", known.items[i].name);
-        return error_set(error, "expected FIGURE=LIMIT, with one of the figures%s", names);
-    }
-    if (!*equals || !option_number(equals + 1, &parsed.limit) || parsed.limit < 0)
-        return error_set(error, "expected %s=LIMIT, with a number that is not negative", parsed.figure);
-    if (list->count == MAX_TOLERANCES)
-        return error_set(error, "at most %d limits can be set", MAX_TOLERANCES);
-    list->items[list->count++] = parsed;
-    return true;
+    return figures_of(&(comparison){.tracks = &nothing});
 }
 
-bool parse_minimum(const char *text, void *list, dc_error *error)
+bool is_figure(const char *name)
 {
-    return parse_tolerance(text, true, list, error);
+    const figure_list known = empty_figures();
+    return find(&known, name) != NULL;
 }
 
-bool parse_maximum(const char *text, void *list, dc_error *error)
+const char *figure_names(char text[FIGURE_NAMES_SIZE])
 {
-    return parse_tolerance(text, false, list, error);
+    const figure_list known = empty_figures();
+    text[0] = '\0';
+    for (int i = 0; i < known.count; i++)
+        snprintf(text + strlen(text), FIGURE_NAMES_SIZE - strlen(text), " %s", known.items[i].name);
+    return text;
 }
 
-bool check_tolerances(comparison *result)
+void check_tolerances(comparison *result)
 {
     const figure_list figures = figures_of(result);
-    bool all_hold = true;
     for (int i = 0; i < result->tolerances.count; i++) {
         tolerance *limit = &result->tolerances.items[i];
         const figure *measured = find(&figures, limit->figure);
         limit->value = measured ? measured->value : NAN;
         limit->holds = limit->is_minimum ? fabs(limit->value) >= limit->limit : fabs(limit->value) <= limit->limit;
-        all_hold &= limit->holds;
     }
-    return all_hold;
+}
+
+bool all_tolerances_hold(const comparison *result)
+{
+    for (int i = 0; i < result->tolerances.count; i++)
+        if (!result->tolerances.items[i].holds)
+            return false;
+    return true;
 }

@@ -1,7 +1,7 @@
 
-#include "cmd/compare/charts.h"
-#include "cmd/compare/figures.h"
-#include "cmd/compare/report.h"
+#include "validation/compare/figures.h"
+#include "validation/compare/report/charts.h"
+#include "validation/compare/report/report.h"
 #include "validation/plot/svg.h"
 
 static const char style[] =

@@ -4,11 +4,15 @@
 #include <stdio.h>
 
 #include "validation/compare/comparison.h"
+#include "validation/compare/exact.h"
 
 /* `with_bins` adds the figures against p, theta, sector and charge, and the worst events. */
 void report_table(FILE *stream, const comparison *result, bool with_bins);
 void report_json(FILE *stream, const comparison *result);
 void report_page(FILE *stream, const comparison *result);
+
+void report_exact_text(FILE *stream, const exact_verdict *verdict);
+void report_exact_json(FILE *stream, const exact_verdict *verdict);
 
 /* A number with so many decimals, or "-" for NaN. Returns `text`. */
 const char *fixed_point(double value, int decimals, char text[32]);

@@ -1,8 +1,8 @@
-#include "cmd/compare/charts.h"
+#include "validation/compare/report/charts.h"
 
 #include <math.h>
 
-#include "cmd/compare/report.h"
+#include "validation/compare/report/report.h"
 #include "validation/plot/plot.h"
 #include "validation/plot/svg.h"
 

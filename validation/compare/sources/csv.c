@@ -1,8 +1,8 @@
 #include <stdio.h>
 
 #include "data/text/csv.h"
-#include "validation/compare/acceptance.h"
-#include "validation/compare/sources.h"
+#include "validation/compare/sources/acceptance.h"
+#include "validation/compare/sources/sources.h"
 
 /* Each leaves its field alone where the file has no such column. */
 static bool read_integer(csv_reader *csv, const char *name, int64_t min, int64_t max, int64_t *value, dc_error *error)

@@ -1,6 +1,6 @@
-#include "cmd/compare/figures.h"
-#include "cmd/compare/report.h"
 #include "data/text/json.h"
+#include "validation/compare/figures.h"
+#include "validation/compare/report/report.h"
 
 static void put_side(json_writer *json, const char *key, const track_set *set)
 {
@@ -170,5 +170,14 @@ void report_json(FILE *stream, const comparison *result)
     for (axis_id axis = 0; axis < N_AXES; axis++)
         put_bins(&json, result, axis);
     json_end(&json);
+    json_end(&json);
+}
+
+void report_exact_json(FILE *stream, const exact_verdict *verdict)
+{
+    json_writer json = {.stream = stream};
+    json_begin_object(&json, NULL);
+    json_put_bool(&json, "identical", !verdict->differs);
+    json_put_text(&json, "first_difference", verdict->differs ? verdict->sentence : NULL);
     json_end(&json);
 }

@@ -1,4 +1,4 @@
-#include "validation/compare/acceptance.h"
+#include "validation/compare/sources/acceptance.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include <math.h>
 
-#include "cmd/compare/figures.h"
-#include "cmd/compare/report.h"
+#include "validation/compare/figures.h"
+#include "validation/compare/report/report.h"
 
 const char *fixed_point(double value, int decimals, char text[32])
 {
@@ -124,4 +124,9 @@ void report_table(FILE *stream, const comparison *result, bool with_bins)
         fprintf(stream, "%-7s %s = %.4g (%s %g)\n", limit->holds ? "ok" : "BROKEN", limit->figure, limit->value,
                 limit->is_minimum ? "at least" : "at most", limit->limit);
     }
+}
+
+void report_exact_text(FILE *stream, const exact_verdict *verdict)
+{
+    fprintf(stream, "%s: %s\n", verdict->differs ? "Different" : "Identical", verdict->sentence);
 }
