@@ -2,11 +2,9 @@
 #include <gsl/gsl_errno.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "cmd/shared/options.h"
 #include "data/output_file.h"
-#include "validation/compare/figures.h"
 #include "validation/compare/procedure.h"
 #include "validation/compare/report/report.h"
 
@@ -37,32 +35,6 @@ static bool parse_range(const char *text, void *field, dc_error *error)
     *parsed = (value_range){true, strtod(text, &end), INFINITY};
     const bool ok = *end == ':' && (!end[1] || option_number(end + 1, &parsed->to)) && parsed->from < parsed->to;
     return ok || error_set(error, "expected FROM:TO with FROM below TO, such as 1:5 or 1:");
-}
-
-static bool parse_tolerance(const char *text, bool is_minimum, tolerance_list *list, dc_error *error)
-{
-    tolerance parsed = {.is_minimum = is_minimum};
-    const char *equals = strchrnul(text, '=');
-    snprintf(parsed.figure, sizeof parsed.figure, "%.*s", (int)(equals - text), text);
-    char names[FIGURE_NAMES_SIZE];
-    if (!is_figure(parsed.figure))
-        return error_set(error, "expected FIGURE=LIMIT, with one of the figures%s", figure_names(names));
-    if (!*equals || !option_number(equals + 1, &parsed.limit) || parsed.limit < 0)
-        return error_set(error, "expected %s=LIMIT, with a number that is not negative", parsed.figure);
-    if (list->count == MAX_TOLERANCES)
-        return error_set(error, "at most %d limits can be set", MAX_TOLERANCES);
-    list->items[list->count++] = parsed;
-    return true;
-}
-
-static bool parse_minimum(const char *text, void *list, dc_error *error)
-{
-    return parse_tolerance(text, true, list, error);
-}
-
-static bool parse_maximum(const char *text, void *list, dc_error *error)
-{
-    return parse_tolerance(text, false, list, error);
 }
 
 #define FIELD(name) offsetof(choices, name)
@@ -101,9 +73,9 @@ static const option_spec verdict_specs[] = {
     {"min", 0, OPTION_CUSTOM, FIELD(plan.tolerances), "FIGURE=LIMIT",
      .help = "fail where a figure is below a limit; may be repeated. The figures are the top-level numbers of --json, "
              "such as efficiency_pct, fakes_pct, dp_pct, dp_bias_pct and p_pull",
-     .parse = parse_minimum},
+     .parse = tolerance_parse_minimum},
     {"max", 0, OPTION_CUSTOM, FIELD(plan.tolerances), "FIGURE=LIMIT",
-     .help = "fail where a figure's absolute value is above a limit", .parse = parse_maximum},
+     .help = "fail where a figure's absolute value is above a limit", .parse = tolerance_parse_maximum},
     {"exact", 0, OPTION_FLAG, FIELD(exact),
      .help = "only check that two outputs are the same bit for bit, and name the first difference"},
     {0},
@@ -141,7 +113,7 @@ static int run_matching(const choices *chosen, compared_files *files)
         if (!output_file_commit(page, &error))
             return command_failure(&command, &error);
     }
-    return exit_code_of(files, all_tolerances_hold(&result));
+    return exit_code_of(files, result.all_tolerances_hold);
 }
 
 static int run_exact(const choices *chosen, compared_files *files)

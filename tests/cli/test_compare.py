@@ -227,7 +227,7 @@ class Outputs(CompareTest):
         self.assertIn(name, page.text)
         self.assertFalse(page.tags & {"img", "script", "link"})
         self.assertFalse({key for key, _ in page.attributes} & {"src", "href"})
-        for label in ("Δp/p (%)", "efficiency (%)", "p (GeV)", "Δp over its error", "χ² probability", "vz (cm)"):
+        for label in ("Δp/p (%)", "efficiency (%)", "p (GeV)", "pull of p", "χ² probability", "vz (cm)"):
             self.assertIn(label, page.text)
         self.assertIn("--force", dcreco(*arguments, expect=1).stderr)
         dcreco(*arguments, "--force")

@@ -9,10 +9,42 @@
 #include "geometry/frames.h"
 
 const quantity_names quantity_name[N_QUANTITIES] = {
-    {"p", "dp/p", "\u0394p/p", "%", 100, "dp_pct", "dp_bias_pct", "p_pull"},
-    {"theta", "theta", "\u0394\u03b8", "mrad", 1000, "theta_mrad", "theta_bias_mrad", "theta_pull"},
-    {"phi", "phi", "\u0394\u03c6", "mrad", 1000, "phi_mrad", "phi_bias_mrad", "phi_pull"},
-    {"vz", "vz", "\u0394vz", "mm", 10, "vz_mm", "vz_bias_mm", "vz_pull"},
+    [QUANTITY_P] = {.name = "p",
+                    .label = "dp/p",
+                    .symbol = "\u0394p/p",
+                    .variable = "p",
+                    .unit = "%",
+                    .scale = 100,
+                    .resolution_key = "dp_pct",
+                    .bias_key = "dp_bias_pct",
+                    .pull_key = "p_pull"},
+    [QUANTITY_THETA] = {.name = "theta",
+                        .label = "theta",
+                        .symbol = "\u0394\u03b8",
+                        .variable = "\u03b8",
+                        .unit = "mrad",
+                        .scale = 1000,
+                        .resolution_key = "theta_mrad",
+                        .bias_key = "theta_bias_mrad",
+                        .pull_key = "theta_pull"},
+    [QUANTITY_PHI] = {.name = "phi",
+                      .label = "phi",
+                      .symbol = "\u0394\u03c6",
+                      .variable = "\u03c6",
+                      .unit = "mrad",
+                      .scale = 1000,
+                      .resolution_key = "phi_mrad",
+                      .bias_key = "phi_bias_mrad",
+                      .pull_key = "phi_pull"},
+    [QUANTITY_VZ] = {.name = "vz",
+                     .label = "vz",
+                     .symbol = "\u0394vz",
+                     .variable = "vz",
+                     .unit = "mm",
+                     .scale = 10,
+                     .resolution_key = "vz_mm",
+                     .bias_key = "vz_bias_mm",
+                     .pull_key = "vz_pull"},
 };
 
 const axis_layout axis_layouts[N_AXES] = {
@@ -255,4 +287,26 @@ bool comparison_measure(comparison *result, dc_error *error)
     free(work.spare);
     free(work.values);
     return ok || error_set(error, "out of memory");
+}
+
+figure_list comparison_figures(const comparison *result)
+{
+    const proportion found = result->overall.efficiency;
+    figure_list list = {0};
+    figure_add(&list, "tracks", (double)result->extra.total);
+    figure_add(&list, "findable", (double)found.total);
+    figure_add(&list, "matched", (double)result->n_matched);
+    figure_add(&list, "missing", (double)(found.total - found.passed));
+    figure_add(&list, "extra", (double)result->extra.passed);
+    figure_add(&list, "efficiency_pct", found.value);
+    figure_add(&list, "fakes_pct", result->extra.total ? result->extra.value : 0);
+    for (quantity which = 0; which < N_QUANTITIES; which++) {
+        figure_add(&list, quantity_name[which].resolution_key, result->overall.residuals[which].width);
+        figure_add(&list, quantity_name[which].bias_key, result->overall.residuals[which].median);
+        figure_add(&list, quantity_name[which].pull_key, result->overall.pulls[which].width);
+    }
+    figure_add(&list, "one_sided_events",
+               (double)(result->events.only_tracks.count + result->events.only_reference.count));
+    figure_add(&list, "us_per_event", track_set_us_per_event(result->tracks));
+    return list;
 }

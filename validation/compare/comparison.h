@@ -2,13 +2,15 @@
 #pragma once
 
 #include "validation/compare/match.h"
+#include "validation/figures.h"
 #include "validation/mixture.h"
 #include "validation/statistics.h"
 
 typedef struct {
-    const char *name;  /* "theta" */
-    const char *label; /* of its residual, in a table and on a plot */
-    const char *symbol;
+    const char *name;     /* "theta" */
+    const char *label;    /* of its residual, in a table */
+    const char *symbol;   /* of its residual, on a plot */
+    const char *variable; /* of the quantity itself, on a plot */
     const char *unit;
     double scale; /* from cm, radians or a fraction to that unit */
     const char *resolution_key, *bias_key, *pull_key;
@@ -19,7 +21,7 @@ extern const quantity_names quantity_name[N_QUANTITIES];
 /* What the figures are split by: always the reference track's value. */
 typedef enum { AXIS_P, AXIS_THETA, AXIS_SECTOR, AXIS_CHARGE, N_AXES } axis_id;
 
-enum { MAX_BINS = 12, MAX_FINDINGS = 24, MAX_TOLERANCES = 32 };
+enum { MAX_BINS = 12, MAX_FINDINGS = 24 };
 
 typedef struct {
     const char *name, *label, *symbol;
@@ -41,19 +43,6 @@ typedef struct {
     mixture fit;
 } distribution;
 
-/* A limit on one of the figures of figures.h. */
-typedef struct {
-    char figure[32];
-    bool is_minimum;
-    double limit, value;
-    bool holds;
-} tolerance;
-
-typedef struct {
-    int count;
-    tolerance items[MAX_TOLERANCES];
-} tolerance_list;
-
 typedef struct {
     const track_set *tracks, *reference;
     match_window window;
@@ -73,12 +62,16 @@ typedef struct {
     mixture windows;
 
     tolerance_list tolerances;
+    bool all_tolerances_hold;
     char findings[MAX_FINDINGS][400];
     int n_findings;
 } comparison;
 
 /* Fills the figures from n_matched to windows, once the tracks have their partners. False where memory runs out. */
 bool comparison_measure(comparison *result, dc_error *error);
+
+/* The headline figures, which are the top-level numbers of the JSON report. */
+figure_list comparison_figures(const comparison *result);
 
 /* Says in sentences how the two sides differ, and what a reader of the figures should know. */
 void comparison_describe(comparison *result);

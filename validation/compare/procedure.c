@@ -5,12 +5,13 @@
 
 #include "data/hdf5/reader.h"
 #include "geometry/frames.h"
-#include "validation/compare/figures.h"
 
 /* The window is wide enough for the tails of the residuals, and yet two particles rarely share it. */
 compare_plan compare_default_plan(void)
 {
-    return (compare_plan){.window = {.p_percent = 10, .theta_degrees = 1, .phi_degrees = 5}};
+    const track_set nothing = {0};
+    return (compare_plan){.tolerances.known = comparison_figures(&(comparison){.tracks = &nothing}),
+                          .window = {.p_percent = 10, .theta_degrees = 1, .phi_degrees = 5}};
 }
 
 void compared_files_free(compared_files *files)
@@ -93,7 +94,8 @@ bool compare_by_matching(const compare_plan *plan, compared_files *files, compar
         !comparison_measure(result, error))
         return false;
     comparison_describe(result);
-    check_tolerances(result);
+    const figure_list figures = comparison_figures(result);
+    result->all_tolerances_hold = tolerances_check(&result->tolerances, &figures);
     return true;
 }
 

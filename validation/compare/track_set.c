@@ -123,3 +123,11 @@ quantities residuals_between(quantities track, quantities reference)
         [QUANTITY_VZ] = track.of[QUANTITY_VZ] - reference.of[QUANTITY_VZ],
     }};
 }
+
+double track_set_us_per_event(const track_set *tracks)
+{
+    double sum = tracks->n_engines ? 0 : NAN;
+    for (int i = 0; i < tracks->n_engines; i++)
+        sum += tracks->engines[i].us_per_event;
+    return sum;
+}

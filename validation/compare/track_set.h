@@ -74,6 +74,9 @@ void track_set_sort(track_set *set);
 /* Drops the events, with their tracks, that `other` lacks. Both sets are sorted. */
 void track_set_keep_common(track_set *set, const track_set *other);
 
+/* The CPU time of all the engines together, or NaN if the file has no timing. */
+double track_set_us_per_event(const track_set *tracks);
+
 void track_set_free(track_set *set);
 
 /* Negative, 0 or positive, as strcmp() is. */

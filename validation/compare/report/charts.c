@@ -2,11 +2,10 @@
 
 #include <math.h>
 
-#include "validation/compare/report/report.h"
 #include "validation/plot/plot.h"
 #include "validation/plot/svg.h"
 
-/* A width from fewer tracks would set the scale of a plot and say nothing. */
+/* A width from fewer tracks is so uncertain that its error bar would set the scale of the plot. */
 enum { FEWEST_FOR_A_WIDTH = 5 };
 
 typedef struct {
@@ -32,18 +31,9 @@ static void draw_gaussian(const plot *frame, const histogram *counts, gaussian c
     draw_mixture(frame, counts, (mixture){1, {component}}, attributes);
 }
 
-/* Draws the axes and the counts, with room above them for notes. */
 static plot begin_histogram(FILE *stream, const histogram *counts, const char *label, bool is_logarithmic)
 {
-    double tallest = 1;
-    for (int bin = 0; bin < HISTOGRAM_BINS; bin++)
-        tallest = fmax(tallest, (double)counts->counts[bin]);
-    const plot_axis linear = {"tracks a bin", 0, 1.3 * tallest, false, true};
-    const plot_axis logarithmic = {"tracks a bin", 0.5, pow(2 * tallest, 1.15), true, false};
-    const plot frame = {stream, {label, counts->from, counts->to, false, false}, is_logarithmic ? logarithmic : linear};
-    plot_begin(&frame);
-    plot_histogram(&frame, counts, "class='counts'");
-    return frame;
+    return plot_begin_histogram(stream, counts, label, "tracks per bin", is_logarithmic);
 }
 
 static void note_number(const plot *frame, int line, const char *name, double value, int decimals, const char *unit)
@@ -76,7 +66,7 @@ void chart_pull(FILE *stream, const comparison *result, quantity which)
     if (result->pulls[which].entries == 0)
         return;
     char label[64];
-    snprintf(label, sizeof label, "%s over its error", which == QUANTITY_P ? "\u0394p" : quantity_name[which].symbol);
+    snprintf(label, sizeof label, "pull of %s", quantity_name[which].variable);
     const plot frame = begin_histogram(stream, &result->pulls[which], label, false);
     draw_gaussian(&frame, &result->pulls[which], (gaussian){1, 0, 1}, "class='fit'");
     note_number(&frame, 0, "mean", result->overall.pulls[which].median, 2, "");
@@ -104,9 +94,9 @@ static void label_curve(curve_kind kind, quantity which, char label[64])
     if (kind == CURVE_EFFICIENCY)
         snprintf(label, 64, "efficiency (%%)");
     else if (kind == CURVE_PULL_WIDTH)
-        snprintf(label, 64, "%s pull width", names->symbol);
+        snprintf(label, 64, "pull width of %s", names->variable);
     else
-        snprintf(label, 64, "%s %s (%s)", names->symbol, kind == CURVE_BIAS ? "bias" : "width", names->unit);
+        snprintf(label, 64, "%s %s (%s)", names->symbol, kind == CURVE_BIAS ? "bias" : "resolution", names->unit);
 }
 
 /* An open last bin is drawn as wide as the one before it. */
@@ -122,8 +112,8 @@ void chart_curve(FILE *stream, const comparison *result, curve_kind kind, quanti
     char label[64];
     label_curve(kind, which, label);
     plot frame = {.stream = stream,
-                  .x = {layout->symbol, INFINITY, -INFINITY, false, layout->is_discrete},
-                  .y = {label, ideal[kind], ideal[kind], false, false}};
+                  .x = {.label = layout->symbol, .from = INFINITY, .to = -INFINITY, .is_discrete = layout->is_discrete},
+                  .y = {.label = label, .from = ideal[kind], .to = ideal[kind]}};
     measurement points[MAX_BINS] = {0};
     for (int bin = 0; bin < layout->n_bins; bin++) {
         points[bin] = measurement_of(&result->bins[axis][bin], kind, which);
@@ -182,7 +172,7 @@ void chart_engine_times(FILE *stream, const track_set *tracks)
         slowest = fmax(slowest, tracks->engines[i].us_per_event);
     if (slowest == 0)
         return;
-    const char *label = "CPU time (\u00b5s an event)";
+    const char *label = "CPU time (\u00b5s per event)";
     const double pitch = (double)(BOTTOM - TOP) / tracks->n_engines;
     svg_begin(stream, PLOT_WIDTH, PLOT_HEIGHT, label, NULL);
     for (int i = 0; i < tracks->n_engines; i++) {

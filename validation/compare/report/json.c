@@ -1,5 +1,4 @@
 #include "data/text/json.h"
-#include "validation/compare/figures.h"
 #include "validation/compare/report/report.h"
 
 static void put_side(json_writer *json, const char *key, const track_set *set)
@@ -137,26 +136,15 @@ static void put_verdicts(json_writer *json, const comparison *result)
     for (int i = 0; i < result->n_findings; i++)
         json_put_text(json, NULL, result->findings[i]);
     json_end(json);
-    json_begin_array(json, "tolerances");
-    for (int i = 0; i < result->tolerances.count; i++) {
-        const tolerance *limit = &result->tolerances.items[i];
-        json_begin_row(json, NULL);
-        json_put_text(json, "figure", limit->figure);
-        json_put_number(json, limit->is_minimum ? "min" : "max", limit->limit);
-        json_put_number(json, "value", limit->value);
-        json_put_bool(json, "holds", limit->holds);
-        json_end(json);
-    }
-    json_end(json);
+    tolerances_write_json(json, &result->tolerances);
 }
 
 void report_json(FILE *stream, const comparison *result)
 {
     json_writer json = {.stream = stream};
     json_begin_object(&json, NULL);
-    const figure_list figures = figures_of(result);
-    for (int i = 0; i < figures.count; i++)
-        json_put_number(&json, figures.items[i].name, figures.items[i].value);
+    const figure_list figures = comparison_figures(result);
+    figures_write_json(&json, &figures);
     put_verdicts(&json, result);
     put_side(&json, "track_file", result->tracks);
     put_side(&json, "reference_file", result->reference);

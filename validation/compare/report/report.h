@@ -13,6 +13,3 @@ void report_page(FILE *stream, const comparison *result);
 
 void report_exact_text(FILE *stream, const exact_verdict *verdict);
 void report_exact_json(FILE *stream, const exact_verdict *verdict);
-
-/* A number with so many decimals, or "-" for NaN. Returns `text`. */
-const char *fixed_point(double value, int decimals, char text[32]);

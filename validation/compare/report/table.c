@@ -1,18 +1,4 @@
-#include <math.h>
-
-#include "validation/compare/figures.h"
 #include "validation/compare/report/report.h"
-
-const char *fixed_point(double value, int decimals, char text[32])
-{
-    /* Adding 0 takes the sign off a value that rounds to zero. */
-    const double unit = pow(10, -decimals), rounded = round(value / unit) * unit + 0.0;
-    if (isnan(value))
-        snprintf(text, 32, "-");
-    else
-        snprintf(text, 32, fabs(value) < 1e9 ? "%.*f" : "%.*e", decimals, rounded);
-    return text;
-}
 
 static void print_number(FILE *stream, int width, int decimals, double value)
 {
@@ -22,8 +8,8 @@ static void print_number(FILE *stream, int width, int decimals, double value)
 
 static void print_side(FILE *stream, const char *title, const track_set *set)
 {
-    fprintf(stream, "%-11s %s (%s): %zu in %zu event%s\n", title, set->path, set->content, set->n_tracks, set->n_events,
-            plural(set->n_events));
+    fprintf(stream, "%-11s %s (%s): %zu tracks in %zu event%s\n", title, set->path, set->content, set->n_tracks,
+            set->n_events, plural(set->n_events));
 }
 
 static void print_proportion(FILE *stream, const char *title, proportion share, const char *counted)
@@ -43,10 +29,10 @@ static void print_totals(FILE *stream, const comparison *result)
             found.total - found.passed, result->extra.passed);
     print_proportion(stream, "Efficiency", found, "findable");
     print_proportion(stream, "Extra", result->extra, "tracks");
-    const double time = us_per_event(result->tracks);
+    const double time = track_set_us_per_event(result->tracks);
     if (time > 0)
-        fprintf(stream, "%-11s %.1f us of CPU time an event, or %.0f events a second on one core\n", "Speed", time,
-                1e6 / time);
+        fprintf(stream, "%-11s %.1f \u00b5s of CPU time per event, or %.0f events per second on one core\n", "Speed",
+                time, 1e6 / time);
     for (int i = 0; i < result->windows.n_components; i++) {
         const gaussian window = result->windows.components[i];
         fprintf(stream, "%-11s vz = %.2f cm, sigma %.2f cm, %.1f %% of the tracks\n", i ? "" : "Windows", window.mean,
@@ -96,11 +82,11 @@ static void print_bins(FILE *stream, const comparison *result, axis_id axis)
 static void print_worst_events(FILE *stream, const comparison *result)
 {
     if (result->worst.count > 0)
-        fprintf(stream, "\n%-16s %7s %5s %s\n", "worst events", "missing", "extra", "farthest pair / window");
+        fprintf(stream, "\n%-16s %7s %5s %s\n", "worst events", "missing", "extra", "worst pair / window");
     for (int i = 0; i < result->worst.count; i++) {
         const event_verdict *event = &result->worst.events[i];
         char name[32];
-        fprintf(stream, "%-16s %7d %5d %22.2f\n", event_name(result, event->key, name), event->missing, event->extra,
+        fprintf(stream, "%-16s %7d %5d %19.2f\n", event_name(result, event->key, name), event->missing, event->extra,
                 event->distance);
     }
 }
@@ -117,13 +103,7 @@ void report_table(FILE *stream, const comparison *result, bool with_bins)
     fputc('\n', stream);
     for (int i = 0; i < result->n_findings; i++)
         fprintf(stream, "%s\n", result->findings[i]);
-    if (result->tolerances.count > 0)
-        fputc('\n', stream);
-    for (int i = 0; i < result->tolerances.count; i++) {
-        const tolerance *limit = &result->tolerances.items[i];
-        fprintf(stream, "%-7s %s = %.4g (%s %g)\n", limit->holds ? "ok" : "BROKEN", limit->figure, limit->value,
-                limit->is_minimum ? "at least" : "at most", limit->limit);
-    }
+    tolerances_print(stream, &result->tolerances);
 }
 
 void report_exact_text(FILE *stream, const exact_verdict *verdict)
