@@ -158,7 +158,7 @@ void flight_trace(const detector *dc, const magnetic_field *field, const species
             .direction = lab_to_tilted(self.state.direction, sector),
             .time = self.time,
             .beta = self.p / self.energy,
-            .b_field = layer / REGION_LAYERS == 1 ? vec3_length(magnetic_field_at(field, self.state.position)) : 0,
+            .b_field = vec3_length(magnetic_field_at(field, self.state.position)),
         };
     }
 }

@@ -14,7 +14,7 @@ typedef struct {
     vec3 position, direction;
     double time; /* since the event's start time */
     double beta;
-    double b_field; /* the magnitude in region 2, and 0 elsewhere, as the drift model takes it */
+    double b_field; /* the magnitude of the field */
 } layer_crossing;
 
 typedef struct {

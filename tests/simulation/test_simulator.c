@@ -52,7 +52,7 @@ static double expected_tdc(const detector *dc, const magnetic_field *field, cons
         pass_wire(field, (swim_state){proton->vertex, vec3_unit(proton->momentum), 1 / p, 0}, hit, wire, &gap, &y);
     assert_between(event->hit_truths[index].doca - copysign(vec3_length(gap), gap.x), -0.012, 0.012);
 
-    const double b = hit->layer / 12 == 1 ? vec3_length(magnetic_field_at(field, track.position)) : 0;
+    const double b = vec3_length(magnetic_field_at(field, track.position));
     const vec3 u = lab_to_tilted(track.direction, hit->sector);
     const double alpha = drift_angle((u.x - wire->dx_dy * u.y) * cos(6 * DEGREE) / u.z, b, field->torus_scale);
     const double along_wire = fabs(y - (wire->read_at_high_y ? wire->y_high : wire->y_low)) / cos(6 * DEGREE);
