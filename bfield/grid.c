@@ -17,6 +17,7 @@ static const box_plan plans[FIELD_BOXES] = {
     {-130, 130, 130, 100, 245, 1.6, 25},    /* the weak field up to region 1 */
     {-215, 220, 210, 245, 455, 1.0, 0},     /* the torus */
     {-250, 260, 250, 455, 540, 1.4, 0},     /* its fringe, and region 3 */
+    {-340, 320, 320, 540, 700, 4.0, 40},    /* the rest of the fringe, on the way to the outer detectors */
 };
 
 int field_box_at(double z)

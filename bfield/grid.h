@@ -8,7 +8,7 @@
 
 #include "bfield/magnets.h"
 
-enum { FIELD_BOXES = 4 };
+enum { FIELD_BOXES = 5 };
 
 /* Node (i, j, k) is at origin + step (i, j, k), and is number first + (i n[1] + j) n[2] + k of its sector. Tracks run
  * along z, so their next look-up often finds its nodes in the same cache lines. */

@@ -11,6 +11,7 @@
 #include "geometry/simd/isa.h"
 #include "kalman/model.h"
 #include "kalman/packed.h"
+#include "kalman/swim.h"
 
 /* A superlayer offers a track the two nearest wires of each layer. */
 enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
@@ -138,6 +139,8 @@ typedef struct {
     int (*fit_drift)(const fit_model *model, drift_fit *const *tracks, int count, unsigned choices);
     /* Takes a fitted track back through the solenoid and the target. */
     int (*to_vertex)(const fit_model *model, vertex_fit *tracks, int count);
+    /* Follows a fitted track from the target to beyond the calorimeters. */
+    int (*swim)(const fit_model *model, const track_fit *const *fits, trajectory *tracks, int count);
 } fit_kernels;
 
 const fit_kernels *fit_kernels_for(simd_isa isa);

@@ -3,6 +3,7 @@
 
 #include "kalman/approach.h"
 #include "kalman/left_right.h"
+#include "kalman/swim_kernel.h"
 
 /* How much wider the prior is for a fit to wire positions than for one to drift distances. */
 static const float hit_based_looseness = 8;
@@ -161,4 +162,4 @@ static int to_vertex(const fit_model *model, vertex_fit *list, int count)
     return approach_beam(model, vertices);
 }
 
-const fit_kernels SIMD_NAME(kernels) = {LANES, fit_sites, fit_drift, to_vertex};
+const fit_kernels SIMD_NAME(kernels) = {LANES, fit_sites, fit_drift, to_vertex, swim_tracks};

@@ -85,8 +85,10 @@ const option_spec job_thread_options[] = {
 };
 
 const option_spec job_detail_options[] = {
-    {"detail", 0, OPTION_FLAG, offsetof(job_options, settings.detail),
-     .help = "also write hits, clusters, crosses, candidates, trajectories and states"},
+    {"detail", 0, OPTION_FLAG, offsetof(job_options, settings.surface_rows),
+     .help = "also write hits, clusters, crosses, candidates, trajectories, states and crossings of detector surfaces"},
+    {"surfaces", 0, OPTION_TEXT, offsetof(job_options, surfaces), "FILE",
+     .help = "read the detector surfaces for --detail and HIPO output from FILE (default: those of coatjava)"},
     {0},
 };
 
@@ -155,6 +157,9 @@ bool job_settings(const job_options *options, reco_settings *settings, dc_error 
     if (!isa_available(settings->isa))
         return error_set(error, "--isa %s: this processor does not run it; its widest is %s", isa_name(settings->isa),
                          isa_name(isa_best()));
+    settings->detail |= settings->surface_rows; /* --detail asks for both */
+    if (options->surfaces && !surface_table_read(&settings->surfaces, options->surfaces, error))
+        return false;
     return !options->config || settings_file_read(options->config, &settings->cuts, error);
 }
 
@@ -177,6 +182,11 @@ void job_describe(const job_options *options, const reco_settings *settings, att
     describe_choice(attributes, "isa", ISA_WORDS, options->isa);
     attributes_set_integer(attributes, "detail", settings->detail);
     attributes_set_integer(attributes, "run", options->run);
+    if (options->surfaces) {
+        attributes_set_text(attributes, "surfaces", options->surfaces);
+        attributes_set_content(attributes, "surfaces", options->surfaces,
+                               surface_table_digest(&settings->surfaces, text));
+    }
     attributes_set_integer(attributes, "hit_based_only", settings->hit_based_only);
     snprintf(text, sizeof text, "%.7g:%.7g", settings->target.from, settings->target.to);
     attributes_set_text(attributes, "target", text);

@@ -10,7 +10,7 @@ typedef struct {
     int64_t run; /* 0: each event's own */
     shard_choice shard;
     unsigned order_tags;
-    const char *config;
+    const char *config, *surfaces;
     int isa;                /* 0 for the best that the processor runs, else 1 + a simd_isa */
     reco_settings settings; /* its `isa` and `cuts` are settled by job_settings() */
     conditions_options conditions;
@@ -20,7 +20,7 @@ job_options job_default_options(void);
 
 /* All set a job_options. */
 extern const option_spec job_thread_options[];    /* -j */
-extern const option_spec job_detail_options[];    /* --detail; in neither list of groups below */
+extern const option_spec job_detail_options[];    /* --detail --surfaces; in neither list of groups below */
 extern const option_spec job_hit_based_options[]; /* --hit-based-only; in neither list of groups below */
 extern const option_spec job_target_options[];    /* --target */
 extern const option_spec job_window_options[];    /* --skip -n --shard */

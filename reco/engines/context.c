@@ -6,6 +6,18 @@
 /* At full scale, the field where tracks cross region 2 stays below this. */
 static const double largest_field_in_region_2 = 2.5;
 
+static void place_surfaces(reco_context *context)
+{
+    surface_table *table = &context->settings.surfaces;
+    const target_extent target = context->settings.target;
+    if (table->count == 0) {
+        surface_table_built_in(table);
+        if (target.from != 0 || target.to != 0)
+            surface_table_move_target(table, (target.from + target.to) / 2, target.to);
+    }
+    surface_set_init(&context->surfaces, table, context->dc);
+}
+
 reco_context *reco_context_create(const detector *dc, const magnetic_field *field, const reco_settings *settings,
                                   dc_error *error)
 {
@@ -21,6 +33,7 @@ reco_context *reco_context_create(const detector *dc, const magnetic_field *fiel
     context->field = *field;
     context->kernels = fit_kernels_for(settings->isa);
     wire_tables_init(&context->wires, dc, largest_field_in_region_2 * fabs(field->torus_scale));
+    place_surfaces(context);
     segment_finder_init(&context->finder, &context->wires, &cuts->segments);
     magnetic_field bending = *field;
     if (fabs(bending.torus_scale) < cuts->min_torus_scale)

@@ -1,6 +1,7 @@
 /* The inside of a reco_context, for the engines. */
 #pragma once
 
+#include "geometry/surfaces.h"
 #include "kalman/fit.h"
 #include "reco/engines/reco.h"
 #include "reco/engines/seed.h"
@@ -11,6 +12,7 @@ struct reco_context {
     magnetic_field field;
     field_grid grid;
     wire_tables wires;
+    surface_set surfaces;
     segment_finder finder;
     bend_table bends;
     fit_model model;

@@ -6,6 +6,7 @@
 
 #include "cluster/crosses.h"
 #include "geometry/simd/isa.h"
+#include "geometry/surface_table.h"
 #include "kalman/model.h"
 
 typedef enum { START_TIME_FIT, START_TIME_BANK, START_TIME_FIXED } start_time_source;
@@ -48,8 +49,11 @@ typedef struct {
     rescue_kind rescue;
     bool hit_based_only; /* ignore the hits' times, and stop after the hit-based fit */
     target_extent target;
-    simd_isa isa; /* must be available */
-    bool detail;  /* also fill the tables from TABLE_HITS on */
+    simd_isa isa;           /* must be available */
+    bool detail;            /* fill the tables from TABLE_HITS to TABLE_STATES */
+    bool surface_rows;      /* fill TABLE_SURFACES */
+    bool banks;             /* fill the tables behind the HIPO banks */
+    surface_table surfaces; /* with no entries, the built-in ones are used */
     reco_cuts cuts;
 } reco_settings;
 
