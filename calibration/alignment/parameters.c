@@ -2,10 +2,6 @@
 
 #include "geometry/vector.h"
 
-/* About how far real alignments are from the drawing: shifts reach 8 mm, and rotations 0.2 degrees. */
-#define SHIFT_PRIOR 0.4    /* cm */
-#define ROTATION_PRIOR 0.1 /* degrees */
-
 const char *parameter_name(int parameter)
 {
     static const char *const names[REGION_PARAMETERS] = {"dx", "dy", "dz", "dtheta_x", "dtheta_y", "dtheta_z"};
@@ -14,7 +10,11 @@ const char *parameter_name(int parameter)
 
 double parameter_prior_width(int parameter)
 {
-    return parameter % REGION_PARAMETERS < ROTATION_X ? SHIFT_PRIOR : ROTATION_PRIOR;
+    /* About how far real alignments are from the drawing. Shifts reach 8 mm, and rotations in the plane of the wires
+     * 0.2 degrees, but a chamber tilts out of that plane by less than 0.06 degrees. */
+    static const double widths[REGION_PARAMETERS] = {
+        [SHIFT_X] = 0.4, [SHIFT_Y] = 0.4, [SHIFT_Z] = 0.4, [ROTATION_X] = 0.04, [ROTATION_Y] = 0.04, [ROTATION_Z] = 0.2};
+    return widths[parameter % REGION_PARAMETERS];
 }
 
 void parameters_from_layout(const chamber_layout *layout, int sector, double values[SECTOR_PARAMETERS])
