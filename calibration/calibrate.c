@@ -7,38 +7,77 @@
 #include "calibration/timing/solver.h"
 
 /* A hit that is 30 ns off misses its track by four times the resolution, and the fit would drop it. So the first passes
- * fit with the resolution widened by these factors. */
+ * widen the resolution by these factors. */
 static const double blurs[] = {4, 3, 2, 1.4};
-enum { N_BLURRED_PASSES = sizeof blurs / sizeof *blurs, MIN_SUPERLAYER_HITS = 200 };
+enum { N_BLURRED_PASSES = sizeof blurs / sizeof *blurs };
+
+/* With this many hits on tracks, a superlayer's T0 is known to about 1 ns. */
+enum { MIN_SUPERLAYER_HITS = 200 };
 #define SETTLED_CHANGE 0.02 /* of the resolution */
+
+/* The integer counts of a pass. Their sum does not depend on the order, so each thread keeps its own. */
+typedef struct {
+    wire_tally wires;
+    start_time_histogram start_times;
+} pass_counts;
 
 typedef struct {
     const event_passes *passes;
-    pipeline_totals totals; /* of the latest pass */
-    const calibration_plan *plan;
     calibration *result; /* its `after` holds the sums of the latest pass */
     double blur;
-    bool has_start; /* set, with `start` and the result's `timing`, before any track is fitted */
+    bool has_start; /* set, with the result's `start` and `timing`, before any track is fitted */
     int32_t first_run;
-    timing_constants start;
-    residual_sums *parcels; /* by slot */
+    wire_status_map flagged; /* by the constants of any run */
+    pipeline_totals totals;  /* of the latest pass */
+    residual_sums *parcels;  /* by slot */
+    pass_counts *counts;     /* by thread; after a pass, the first holds the sum */
 } iteration;
+
+static void correct_wires(iteration *work, detector *dc)
+{
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        for (int layer = 0; layer < N_LAYERS; layer++)
+            for (int wire = 0; wire < N_WIRES; wire++) {
+                bool *dead = &dc->wires[sector][layer][wire].dead;
+                if (*dead)
+                    work->flagged.of[sector][layer][wire] = WIRE_FLAGGED;
+                *dead |= work->result->wires.of[sector][layer][wire] != WIRE_GOOD;
+            }
+}
 
 static bool correct_detector(void *state, int32_t run, detector *dc, dc_error *error)
 {
     iteration *work = state;
+    calibration *result = work->result;
     timing_constants own;
     timing_from_detector(&own, dc);
     if (!work->has_start) {
         work->has_start = true;
         work->first_run = run;
-        work->start = work->result->timing = own;
-    } else if (!timing_equal(&own, &work->start)) {
+        result->start = result->timing = own;
+    } else if (!timing_equal(&own, &result->start)) {
         return error_set(error, "runs %d and %d start from different drift constants or T0s: calibrate them one by one",
                          work->first_run, run);
     }
-    timing_to_detector(&work->result->timing, dc);
+    timing_to_detector(&result->timing, dc);
     widen_resolution(dc, work->blur);
+    correct_wires(work, dc);
+    /* Until the typical start time is fitted, the spread is 0, so that an older table does not bias the fit. */
+    if (result->plan.fits[FIT_START_TIME] || work->blur > 1) {
+        dc->typical_start_time = result->start_time.mean;
+        dc->start_time_spread = result->start_time.sigma;
+    }
+    return true;
+}
+
+static bool count_batch(void *state, const pipeline_batch *batch, dc_error *error)
+{
+    (void)error;
+    iteration *work = state;
+    pass_counts *counts = &work->counts[batch->thread];
+    if (batch->context && work->result->plan.fits[FIT_WIRES])
+        wire_tally_add_events(&counts->wires, batch->rows, batch->first, batch->count, batch->context->dc);
+    start_times_add_events(&counts->start_times, batch->rows, batch->first, batch->count);
     return true;
 }
 
@@ -63,67 +102,139 @@ static bool add_parcel(void *state, const pipeline_parcel *parcel, dc_error *err
 
 static bool run_pass(iteration *work, double blur, dc_error *error)
 {
+    const event_passes *passes = work->passes;
     work->blur = blur;
     memset(&work->result->after, 0, sizeof work->result->after);
-    pass_request request = {work->passes->settings, {work, .seal = sum_parcel, .commit = add_parcel}, correct_detector};
+    memset(work->counts, 0, (size_t)passes->threads * sizeof *work->counts);
+    pass_request request = {
+        .settings = passes->settings,
+        .sink = {work, .take_batch = count_batch, .seal = sum_parcel, .commit = add_parcel},
+        .correct = correct_detector,
+    };
     request.settings.detail = true;
-    return work->passes->run(work->passes->state, &request, &work->totals, error);
+    if (!passes->run(passes->state, &request, &work->totals, error))
+        return false;
+    for (int thread = 1; thread < passes->threads; thread++) {
+        wire_tally_add(&work->counts->wires, &work->counts[thread].wires);
+        start_times_add(&work->counts->start_times, &work->counts[thread].start_times);
+    }
+    return true;
 }
 
 static bool check_statistics(const calibration *result, dc_error *error)
 {
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
-        if (result->after.superlayers[superlayer].hits < MIN_SUPERLAYER_HITS) {
+        if (result->after.superlayers[superlayer].hits < MIN_SUPERLAYER_HITS)
             return error_set(
                 error,
                 "too few tracks (%.0f): superlayer %d has %.0f hits on them, and needs %d; give more events, or "
                 "constants and field scales that are closer to the truth",
                 result->after.tracks, superlayer + 1, result->after.superlayers[superlayer].hits, MIN_SUPERLAYER_HITS);
-        }
     return true;
 }
 
-double mean_t0_correction(const superlayer_correction *correction)
+double mean_t0_change(const calibration *result, int superlayer)
 {
     double sum = 0;
     for (int sector = 0; sector < N_SECTORS; sector++)
         for (int cable = 0; cable < N_CELL_CABLES; cable++)
-            sum += correction->terms[sector][TERM_T0] + correction->terms[sector][N_COMMON_TERMS + cable];
+            sum += result->timing.t0[sector][superlayer][cable] - result->start.t0[sector][superlayer][cable];
     return sum / (N_SECTORS * N_CELL_CABLES);
 }
 
-/* A fitted start time takes up whatever all T0s have in common, so the hits cannot tell that part. */
-static void hold_mean_t0(superlayer_correction corrections[N_SUPERLAYERS])
+static void apply_corrections(calibration *result)
 {
-    double mean = 0;
-    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
-        mean += mean_t0_correction(&corrections[superlayer]) / N_SUPERLAYERS;
-    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
-        for (int sector = 0; sector < N_SECTORS; sector++)
-            corrections[superlayer].terms[sector][TERM_T0] -= mean;
+    result->timing = result->start;
+    timing_correct(&result->timing, result->corrections);
+    for (int sector = 0; result->is_fitted[FIT_RESOLUTION] && sector < N_SECTORS; sector++)
+        for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+            resolution_apply(&result->resolutions[superlayer], &result->timing.cells[sector][superlayer]);
 }
 
-/* Sets the largest change that the new corrections make in a superlayer, in units of the resolution. */
-static bool update_corrections(iteration *work, bool fit_drift, double *change, dc_error *error)
+/* A fitted start time takes up whatever all T0s have in common, so the hits cannot tell that part. */
+static void hold_mean_t0(calibration *result)
+{
+    apply_corrections(result);
+    double mean = 0;
+    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+        mean += mean_t0_change(result, superlayer) / N_SUPERLAYERS;
+    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+        for (int sector = 0; sector < N_SECTORS; sector++)
+            result->corrections[superlayer].terms[sector][TERM_T0] -= mean;
+}
+
+/* Raises *change to the most that the new corrections move a superlayer's hits, in units of their resolution. */
+static bool update_timing(iteration *work, bool fit_drift, double *change, dc_error *error)
 {
     calibration *result = work->result;
-    *change = 0;
     superlayer_correction earlier[N_SUPERLAYERS];
     memcpy(earlier, result->corrections, sizeof earlier);
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
         if (!solve_correction(&result->corrections[superlayer], &result->after.superlayers[superlayer], fit_drift))
             return error_set(error, "out of memory");
+    result->is_fitted[FIT_T0] = true;
+    result->is_fitted[FIT_DRIFT] = fit_drift;
 
     const uint64_t lacking = work->totals.with_status[__builtin_ctz(EVENT_NO_START_TIME)];
     result->start_time_is_fitted =
         work->passes->settings.start_time_from == START_TIME_FIT || (double)lacking >= result->after.timed_events;
     if (result->start_time_is_fitted)
-        hold_mean_t0(result->corrections);
+        hold_mean_t0(result);
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
         *change = fmax(*change, correction_change(&earlier[superlayer], &result->corrections[superlayer],
                                                   &result->after.superlayers[superlayer]));
-    result->timing = work->start;
-    timing_correct(&result->timing, result->corrections);
+    return true;
+}
+
+/* Raises *change to the largest relative change of a superlayer's resolution. */
+static void update_resolution(calibration *result, double *change)
+{
+    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+        if (!resolution_is_measurable(&result->after.superlayers[superlayer]))
+            return;
+    result->is_fitted[FIT_RESOLUTION] = true;
+    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++) {
+        const superlayer_sums *sums = &result->after.superlayers[superlayer];
+        result->resolutions[superlayer] = resolution_fit(sums, &result->timing, superlayer);
+        *change = fmax(*change, fabs(resolution_pull(sums) - 1));
+    }
+}
+
+/* A wire that the constants flag stays flagged, since the tracks may not show why. Hot wires are found by their hits
+ * off the tracks, so they are left alone until `tracks_are_complete`. */
+static void update_wires(iteration *work, bool tracks_are_complete)
+{
+    calibration *result = work->result;
+    if (!result->plan.fits[FIT_WIRES])
+        return;
+    result->is_fitted[FIT_WIRES] = true;
+    wire_status_judge(&work->counts->wires, &result->wires);
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        for (int layer = 0; layer < N_LAYERS; layer++)
+            for (int wire = 0; wire < N_WIRES; wire++) {
+                uint8_t *status = &result->wires.of[sector][layer][wire];
+                if (*status == WIRE_GOOD || (*status == WIRE_HOT && !tracks_are_complete))
+                    *status = work->flagged.of[sector][layer][wire];
+            }
+}
+
+static bool take_step(iteration *work, int pass, dc_error *error)
+{
+    calibration *result = work->result;
+    const bool *fits = result->plan.fits, is_blurred = fits[FIT_T0] && pass < N_BLURRED_PASSES;
+    double change = 0;
+    if (!run_pass(work, is_blurred ? blurs[pass] : 1, error) || !check_statistics(result, error))
+        return false;
+    if (fits[FIT_RESOLUTION] && !is_blurred)
+        update_resolution(result, &change);
+    if (fits[FIT_T0] && !update_timing(work, fits[FIT_DRIFT] && pass > 0, &change, error))
+        return false;
+    apply_corrections(result);
+    update_wires(work, !is_blurred);
+
+    result->converged = !is_blurred && change < SETTLED_CHANGE;
+    if (work->passes->progress)
+        work->passes->progress(work->passes->state, pass + 1, result->after.tracks, change);
     return true;
 }
 
@@ -133,17 +244,16 @@ static bool iterate(iteration *work, dc_error *error)
     if (!run_pass(work, 1, error))
         return false;
     result->before = result->after;
+    update_wires(work, false);
 
-    for (int pass = 0; pass < work->plan->max_passes && !result->converged; pass++) {
-        const bool blurred = pass < N_BLURRED_PASSES;
-        double change;
-        if (!run_pass(work, blurred ? blurs[pass] : 1, error) || !check_statistics(result, error) ||
-            !update_corrections(work, !work->plan->t0_only && pass > 0, &change, error))
+    for (int pass = 0; pass < result->plan.max_passes && !result->converged; pass++)
+        if (!take_step(work, pass, error))
             return false;
-        result->converged = !blurred && change < SETTLED_CHANGE;
-        if (work->passes->progress)
-            work->passes->progress(work->passes->state, pass + 1, result->after.tracks, change);
-    }
+
+    /* Start times mean something only once the T0s have settled, and nothing where the user has fixed them. */
+    if (result->plan.fits[FIT_START_TIME] && work->blur == 1 &&
+        work->passes->settings.start_time_from != START_TIME_FIXED)
+        result->is_fitted[FIT_START_TIME] = start_times_fit(&work->counts->start_times, &result->start_time);
     return run_pass(work, 1, error) && check_statistics(result, error);
 }
 
@@ -151,12 +261,16 @@ calibration *calibration_run(const event_passes *passes, const calibration_plan 
 {
     iteration work = {
         .passes = passes,
-        .plan = plan,
         .result = calloc(1, sizeof *work.result),
         .parcels = calloc((size_t)pipeline_slot_count(passes->threads), sizeof *work.parcels),
+        .counts = calloc((size_t)passes->threads, sizeof *work.counts),
     };
-    const bool ok = work.result && work.parcels ? iterate(&work, error) : error_set(error, "out of memory");
+    if (work.result)
+        work.result->plan = *plan;
+    const bool ok =
+        work.result && work.parcels && work.counts ? iterate(&work, error) : error_set(error, "out of memory");
     free(work.parcels);
+    free(work.counts);
     if (ok)
         return work.result;
     free(work.result);

@@ -35,7 +35,7 @@ bool timing_equal(const timing_constants *a, const timing_constants *b)
     for (int sector = 0; sector < N_SECTORS; sector++)
         for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++) {
             drift_cell ours = a->cells[sector][superlayer], theirs = b->cells[sector][superlayer];
-            equal &= ours.d_max == theirs.d_max;
+            equal &= ours.d_max == theirs.d_max && ours.sigma_beam == theirs.sigma_beam;
             for (int term = TERM_V0; term < N_COMMON_TERMS; term++)
                 equal &= *term_parameter(&ours, term) == *term_parameter(&theirs, term);
             for (int i = 0; i < 4; i++)

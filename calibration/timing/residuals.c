@@ -10,7 +10,7 @@ typedef struct {
     double weight; /* 1/cm2, lessened by the chance that the hit is not the track's */
     double probability;
     double slopes[N_COMMON_TERMS]; /* how the residual falls with each term */
-    int cable_term;
+    int cable_term, distance_bin;
 } equation;
 
 typedef struct {
@@ -37,12 +37,15 @@ static bool make_equation(equation *out, const hit_row *hit, const drift_cell *c
         return false;
 
     const double sigma = drift_resolution(cell, x);
-    *out = (equation){hit->residual,
-                      hit->side,
-                      hit->weight / (sigma * sigma),
-                      hit->weight,
-                      .slopes[TERM_T0] = 1 / slowness,
-                      .cable_term = N_COMMON_TERMS + cell_cable(hit->layer - 1, hit->wire - 1)};
+    *out = (equation){
+        .residual = hit->residual,
+        .side = hit->side,
+        .weight = hit->weight / (sigma * sigma),
+        .probability = hit->weight,
+        .slopes[TERM_T0] = 1 / slowness,
+        .cable_term = N_COMMON_TERMS + cell_cable(hit->layer - 1, hit->wire - 1),
+        .distance_bin = (int)(DISTANCE_BINS * x / cell->d_max),
+    };
     for (int term = TERM_V0; term < N_COMMON_TERMS; term++) {
         drift_cell varied = *cell;
         *term_parameter(&varied, term) *= 1 + step;
@@ -100,8 +103,12 @@ static void add_segment(superlayer_sums *sums, int sector, const segment *hits)
             for (int m = 0; m < n_terms; m++)
                 normal->matrix[terms[k]][terms[m]] += hit->weight * slopes[k] * slopes[m];
         }
-        sums->chi2 += hit->weight * residual * residual;
-        sums->ndf += hit->probability * (1 - hit->weight / total_weight);
+        const double chi2 = hit->weight * residual * residual,
+                     ndf = hit->probability * (1 - hit->weight / total_weight);
+        sums->chi2 += chi2;
+        sums->ndf += ndf;
+        sums->bins[hit->distance_bin].chi2 += chi2;
+        sums->bins[hit->distance_bin].ndf += ndf;
     }
 }
 
@@ -166,6 +173,10 @@ void residuals_add_sums(residual_sums *sums, const residual_sums *part)
             add_equations(&to->sectors[sector], &from->sectors[sector]);
         to->chi2 += from->chi2;
         to->ndf += from->ndf;
+        for (int bin = 0; bin < DISTANCE_BINS; bin++) {
+            to->bins[bin].chi2 += from->bins[bin].chi2;
+            to->bins[bin].ndf += from->bins[bin].ndf;
+        }
         to->hits += from->hits;
         to->sum += from->sum;
         to->sum_of_squares += from->sum_of_squares;

@@ -13,9 +13,14 @@ typedef struct {
     double matrix[N_TERMS][N_TERMS], vector[N_TERMS];
 } normal_equations;
 
+enum { DISTANCE_BINS = 20 }; /* from the wire to d_max */
+
 typedef struct {
     normal_equations sectors[N_SECTORS];
     double chi2, ndf;
+    struct {
+        double chi2, ndf;
+    } bins[DISTANCE_BINS];
     double hits, sum, sum_of_squares; /* of the residuals as the track fit leaves them, in cm */
 } superlayer_sums;
 

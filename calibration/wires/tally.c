@@ -58,8 +58,10 @@ static void add_event(wire_tally *tally, const results *rows, size_t event, cons
         const int sector = hits[i].sector - 1, layer = hits[i].layer - 1, wire = hits[i].wire - 1;
         tally->wires[sector][layer][wire].hits += !set_has(&fired, sector, layer, wire);
         set_add(&fired, sector, layer, wire);
-        if (hits[i].status == HIT_ON_TRACK)
+        if (hits[i].status == HIT_ON_TRACK) {
+            tally->wires[sector][layer][wire].on_tracks++;
             set_add(&used, sector, layer, wire);
+        }
     }
     for (size_t i = 0; i < n_points; i++) {
         const trajectory_row *row = &points[i];
@@ -89,6 +91,7 @@ void wire_tally_add(wire_tally *sum, const wire_tally *part)
                 wire_counts *to = &sum->wires[sector][layer][wire];
                 const wire_counts *from = &part->wires[sector][layer][wire];
                 to->hits += from->hits;
+                to->on_tracks += from->on_tracks;
                 to->crossed += from->crossed;
                 to->fired += from->fired;
                 to->used += from->used;

@@ -8,13 +8,14 @@
 #include "geometry/detector.h"
 
 typedef struct {
-    uint32_t hits;    /* events in which the wire has a hit, whether or not reconstruction accepted it */
-    uint32_t crossed; /* tracks that pass well inside its cell */
-    uint32_t fired;   /* those of the tracks in whose event the wire has a hit */
-    uint32_t used;    /* those of the tracks for which that hit is on a track */
+    uint32_t hits;      /* events in which the wire has a hit, whether or not reconstruction accepted it */
+    uint32_t on_tracks; /* those of the events in which that hit is on a track */
+    uint32_t crossed;   /* tracks that pass well inside its cell */
+    uint32_t fired;     /* those of the tracks in whose event the wire has a hit */
+    uint32_t used;      /* those of the tracks for which that hit is on a track */
 } wire_counts;
 
-/* A zeroed struct is empty. It takes 400 kB. Indices count from 0. */
+/* A zeroed struct is empty. It takes 500 kB. Indices count from 0. */
 typedef struct {
     wire_counts wires[N_SECTORS][N_LAYERS][N_WIRES];
     uint64_t events; /* those that have hits */

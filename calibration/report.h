@@ -1,4 +1,4 @@
-/* A calibration as CCDB text tables. */
+/* A calibration as CCDB text tables, and as a summary for the terminal. */
 #pragma once
 
 #include "calibration/calibrate.h"
@@ -8,4 +8,7 @@
 bool calibration_open_folder(table_folder *output, const char *path, const calibration_plan *plan, bool force,
                              dc_error *error);
 
+/* Writes the tables that were fitted, and no others. */
 bool calibration_write(const calibration *result, table_folder *output, dc_error *error);
+
+void calibration_print(const calibration *result, FILE *stream);

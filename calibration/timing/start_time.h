@@ -1,0 +1,25 @@
+/* The typical start time of a run's events, and its spread. Some events take their time from a particle of another beam
+ * bunch, so only the peak of the distribution counts. */
+#pragma once
+
+#include "data/tables/results.h"
+
+/* The bins are 1 ns wide, and centred on 0. They cover any T0 that a table may hold. */
+enum { START_TIME_BINS = 1 << 15 };
+
+/* A zeroed struct is empty. */
+typedef struct {
+    uint32_t counts[START_TIME_BINS];
+} start_time_histogram;
+
+/* Adds those of `count` events of `rows`, from number `first` on, that have a track. */
+void start_times_add_events(start_time_histogram *times, const results *rows, size_t first, size_t count);
+void start_times_add(start_time_histogram *sum, const start_time_histogram *part);
+
+typedef struct {
+    double mean, sigma; /* ns */
+    double share;       /* of the events that are in the peak */
+} start_time_peak;
+
+/* False where there are too few events. */
+bool start_times_fit(const start_time_histogram *times, start_time_peak *peak);
