@@ -12,8 +12,8 @@ double parameter_prior_width(int parameter)
 {
     /* About how far real alignments are from the drawing. Shifts reach 8 mm, and rotations in the plane of the wires
      * 0.2 degrees, but a chamber tilts out of that plane by less than 0.06 degrees. */
-    static const double widths[REGION_PARAMETERS] = {
-        [SHIFT_X] = 0.4, [SHIFT_Y] = 0.4, [SHIFT_Z] = 0.4, [ROTATION_X] = 0.04, [ROTATION_Y] = 0.04, [ROTATION_Z] = 0.2};
+    static const double widths[REGION_PARAMETERS] = {[SHIFT_X] = 0.4,     [SHIFT_Y] = 0.4,     [SHIFT_Z] = 0.4,
+                                                     [ROTATION_X] = 0.04, [ROTATION_Y] = 0.04, [ROTATION_Z] = 0.2};
     return widths[parameter % REGION_PARAMETERS];
 }
 
