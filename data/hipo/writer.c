@@ -161,7 +161,7 @@ bool hipo_writer_append(hipo_writer *writer, const hipo_builder *sealed, dc_erro
     return true;
 }
 
-static bool build_trailer(hipo_writer *writer, dc_error *error)
+static bool build_trailer(hipo_writer *writer, const char *note, dc_error *error)
 {
     const hipo_schema *schema = &hipo_index_schema;
     hipo_builder_reset(writer->builder, 0);
@@ -177,18 +177,25 @@ static bool build_trailer(hipo_writer *writer, dc_error *error)
         hipo_put_integer(bank, &schema->columns[HIPO_INDEX_ENTRIES], row, record->n_events);
         hipo_put_integer(bank, &schema->columns[HIPO_INDEX_TAG], row, record->tag);
     }
+    if (note)
+        hipo_builder_add_string(writer->builder, HIPO_NOTE_GROUP, HIPO_NOTE_ITEM, note);
     return hipo_builder_seal(writer->builder, error) ||
            error_prefix(error, "%s: the trailer", output_file_path(writer->output));
 }
 
-bool hipo_writer_finish(hipo_writer *writer, dc_error *error)
+bool hipo_writer_finish_with_note(hipo_writer *writer, const char *note, dc_error *error)
 {
     const int64_t position = writer->position;
     size_t size = 0;
-    if (!build_trailer(writer, error) ||
+    if (!build_trailer(writer, note, error) ||
         !write_record(writer, hipo_builder_records(writer->builder, &size), writer->n_records + 1, error))
         return false;
     if (fseeko(output_file_stream(writer->output), offsetof(hipo_file_header, trailer_position), SEEK_SET) != 0)
         return output_file_fail(writer->output, errno, error);
     return write_bytes(writer, &position, sizeof position, error);
+}
+
+bool hipo_writer_finish(hipo_writer *writer, dc_error *error)
+{
+    return hipo_writer_finish_with_note(writer, NULL, error);
 }

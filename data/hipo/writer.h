@@ -15,3 +15,8 @@ bool hipo_writer_append(hipo_writer *writer, const hipo_builder *sealed, dc_erro
 
 /* Writes the trailer, and its position into the header. */
 bool hipo_writer_finish(hipo_writer *writer, dc_error *error);
+
+/* The same, with a text as a second node of the trailer's event. Readers take only the index from the trailer, so the
+ * note changes neither the events that they see nor their number. */
+enum { HIPO_NOTE_GROUP = 32111, HIPO_NOTE_ITEM = 100 };
+bool hipo_writer_finish_with_note(hipo_writer *writer, const char *note, dc_error *error);
