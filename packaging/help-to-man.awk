@@ -64,7 +64,7 @@ in_item && /^ / {
 END {
     end_block()
     print ".SH EXIT STATUS"
-    print "0 for success, 1 for failure, 2 for wrong usage, and 3 where the work is done but damaged input was skipped."
+    print "0 for success, 1 for failure, 2 for wrong usage, and 3 if the work is done but damaged input was skipped."
     print ".SH SEE ALSO\n.nh\n.ad l"
     count = split(related, pages, " ")
     for (i = 1; i <= count; i++)

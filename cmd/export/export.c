@@ -7,8 +7,6 @@
 #include "data/output_file.h"
 #include "reco/pipeline/parts.h"
 
-int export_command(int argc, char **argv);
-
 typedef struct {
     const char *output, *table;
     bool force, quiet;

@@ -23,32 +23,33 @@ typedef struct {
 } run_options;
 
 static const command_spec command = {
-    "run",
-    "INPUT... -o OUT.h5 [OPTION...]",
-    "Reconstruct tracks from drift-chamber hits.\n\n"
-    "An INPUT is HIPO, or CSV (plain or gzip) with the columns event,sector,layer,component,TDC.\n"
-    "HIPO brings its own field scales; CSV needs --torus and --solenoid.\n"
-    "The exit code is 0 for success, 1 for failure or interruption, 2 for wrong usage, and 3 where\n"
-    "damaged input was skipped.",
-    "  dcreco run events.hipo -o tracks.h5\n"
-    "  dcreco run hits.csv --torus -1 --solenoid -1 --detail -o tracks.h5\n"
-    "  dcreco run raw.hipo --ccdb clas12.sqlite --torus-map torus.dat -o tracks.hipo\n"
-    "  dcreco run *.hipo --shard 3/20 --resume -o part3.h5\n"
-    "  dcreco run --print-config > cuts.conf",
-    0,
-    ANY_OPERANDS,
+    .name = "run",
+    .synopsis = "INPUT... -o OUT.h5 [OPTION...]",
+    .description = "Reconstruct tracks from drift-chamber hits.\n\n"
+                   "An INPUT is a HIPO file, or a CSV file (plain or gzip) with the columns\n"
+                   "event,sector,layer,component,TDC. HIPO events carry their own field scales; CSV input needs\n"
+                   "--torus and --solenoid. The exit code is 0 for success, 1 for a failure or an interruption,\n"
+                   "2 for wrong usage, and 3 if damaged input was skipped.",
+    .examples = "  dcreco run events.hipo -o tracks.h5\n"
+                "  dcreco run decoded.hipo --yaml period.yaml --ccdb clas12.sqlite -o tracks.h5\n"
+                "  dcreco run cooked.hipo --drop 'REC*' -o tracks.hipo\n"
+                "  dcreco run hits.csv --torus -1 --solenoid -1 --detail -o tracks.h5\n"
+                "  dcreco run *.hipo --shard 3/20 --resume -o part3.h5\n"
+                "  dcreco run --print-config > cuts.conf",
+    .max_operands = ANY_OPERANDS,
 };
 
 static const option_spec specs[] = {
     {"output", 'o', OPTION_TEXT, offsetof(run_options, output), "FILE",
-     .help = "where to write: HDF5, or for a name in .hipo the input events with track banks added"},
+     .help = "the HDF5 file to write; a name that ends in .hipo gives the input events with the tracking banks added"},
     {"force", 'f', OPTION_FLAG, offsetof(run_options, force), .help = "replace FILE if it exists"},
     {"resume", 0, OPTION_FLAG, offsetof(run_options, resume),
-     .help = "complete FILE if an interrupted run left it partial; start afresh if it is missing"},
+     .help = "complete FILE if an interrupted run left it partial, or start from the beginning if it does not exist"},
     {"timing", 0, OPTION_FLAG, offsetof(run_options, timing), .help = "add the time of each engine to the summary"},
-    {"quiet", 'q', OPTION_FLAG, offsetof(run_options, quiet), .help = "no progress or summary; only warnings"},
+    {"quiet", 'q', OPTION_FLAG, offsetof(run_options, quiet),
+     .help = "print warnings only, and no progress or summary"},
     {"print-config", 0, OPTION_FLAG, offsetof(run_options, print_config),
-     .help = "print every cut in force as a file for --config, and stop"},
+     .help = "print the cuts in the format that --config reads, and stop"},
     {0},
 };
 
@@ -128,7 +129,7 @@ static bool open_earlier(run_state *run, dc_error *error)
         return true;
     run->job.plan.parcels_done = part_parcels_done(theirs);
     if (run->job.plan.parcels_done < 0)
-        return error_set(error, "cannot resume %s: it does not say how far it came", path);
+        return error_set(error, "cannot resume %s: it does not record how many of the input's records were done", path);
     return reco_job_rewind(&run->job, error);
 }
 
@@ -218,6 +219,9 @@ static int conclude(run_state *run, bool partial)
     const bool damaged = warn_of_earlier_losses(run) || run->totals.losses;
     run_report_warn(&run->report, &run->totals);
     warn_of_mixed_versions(&run->h5.attributes, "dcreco run: warning: ", run->chosen.output, stderr);
+    dc_error filled;
+    if (h5_output_warning(&run->h5, &filled))
+        command_warning(&command, "%s", filled.message);
     warn_of_repeated_input(run);
     warn_of_poor_fits(&run->totals);
     if (!run->totals.events && !run->earlier && !partial)

@@ -1,4 +1,4 @@
-/* The warning of `run --resume`, `merge` and `farm` about results from different versions of dcreco. */
+/* The warnings of `run --resume`, `merge` and `farm` about results from different versions of dcreco. */
 #pragma once
 
 #include <stdio.h>

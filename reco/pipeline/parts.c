@@ -15,38 +15,37 @@
 static const struct {
     const char *name;
     attribute_role role;
-    bool is_optional; /* a list that a file has only where it is needed */
 } roles[] = {
-    {"torus_map", .role = ROLE_PATH},
-    {"solenoid_map", .role = ROLE_PATH},
-    {"ccdb", .role = ROLE_PATH},
-    {"constants_folders", .role = ROLE_PATH},
-    {"yaml", .role = ROLE_PATH},
-    {"surfaces", .role = ROLE_PATH},
-    {"version", .role = ROLE_NOTE},
-    {"config", .role = ROLE_NOTE},
-    {"non_default_settings", .role = ROLE_NOTE},
-    {"input_ids", .role = ROLE_EVENTS},
-    {"skip", .role = ROLE_EVENTS},
-    {"max_events", .role = ROLE_EVENTS},
-    {"selections", .role = ROLE_EVENTS},
-    {"shard", .role = ROLE_EVENTS},
-    {"n_shards", .role = ROLE_EVENTS},
-    {"n_losses", .role = ROLE_SUM},
-    {"events_lost", .role = ROLE_SUM},
-    {"hits_out_of_range", .role = ROLE_SUM},
-    {"hits_of_other_tags", .role = ROLE_SUM},
-    {"constants_origins", .role = ROLE_SET},
-    {"field_settings", .role = ROLE_SET},
-    {"conventions", .role = ROLE_SET},
-    {"filled_columns", .role = ROLE_SET, .is_optional = true},
-    {"isa_used", .role = ROLE_SET},
-    {"versions_used", .role = ROLE_SET},
-    {"inputs", .role = ROLE_OTHER},
-    {"losses", .role = ROLE_OTHER},
-    {"partial", .role = ROLE_OTHER},
-    {"records_done", .role = ROLE_OTHER},
-    {"format_version", .role = ROLE_OTHER},
+    {"torus_map", ROLE_PATH},
+    {"solenoid_map", ROLE_PATH},
+    {"ccdb", ROLE_PATH},
+    {"constants_folders", ROLE_PATH},
+    {"yaml", ROLE_PATH},
+    {"surfaces", ROLE_PATH},
+    {"version", ROLE_NOTE},
+    {"config", ROLE_NOTE},
+    {"non_default_settings", ROLE_NOTE},
+    {"input_ids", ROLE_EVENTS},
+    {"skip", ROLE_EVENTS},
+    {"max_events", ROLE_EVENTS},
+    {"selections", ROLE_EVENTS},
+    {"shard", ROLE_EVENTS},
+    {"n_shards", ROLE_EVENTS},
+    {"n_losses", ROLE_SUM},
+    {"events_lost", ROLE_SUM},
+    {"hits_out_of_range", ROLE_SUM},
+    {"hits_of_other_tags", ROLE_SUM},
+    {"constants_origins", ROLE_SET},
+    {"field_settings", ROLE_SET},
+    {"conventions", ROLE_SET},
+    {"isa_used", ROLE_SET},
+    {"versions_used", ROLE_SET},
+    {"inputs", ROLE_OTHER},
+    {"losses", ROLE_OTHER},
+    {"partial", ROLE_OTHER},
+    {"records_done", ROLE_OTHER},
+    {"filled_columns", ROLE_OTHER},
+    {"format_version", ROLE_OTHER},
 };
 enum { N_ROLES = sizeof roles / sizeof *roles };
 
@@ -129,7 +128,7 @@ void part_begin(attribute_list *attributes, const source_plan *plan)
     for (int i = 0; i < N_ROLES; i++) {
         if (roles[i].role == ROLE_SUM)
             attributes_set_integer(attributes, roles[i].name, 0);
-        if (roles[i].role == ROLE_SET && !roles[i].is_optional)
+        if (roles[i].role == ROLE_SET)
             attributes_set_list(attributes, roles[i].name);
     }
 }
