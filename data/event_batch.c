@@ -16,15 +16,6 @@ void event_batch_free(event_batch *batch)
     *batch = (event_batch){0};
 }
 
-void decoding_counts_add(decoding_counts *sum, const decoding_counts *part)
-{
-    sum->hits_out_of_range += part->hits_out_of_range;
-    sum->hits_of_other_tags += part->hits_of_other_tags;
-    sum->run_0_events += part->run_0_events;
-    sum->unnumbered_events += part->unnumbered_events;
-    sum->bad_raster_events += part->bad_raster_events;
-}
-
 /* Points every event at its share of the arrays again, after one of them has moved. */
 static void relink_events(event_batch *batch)
 {

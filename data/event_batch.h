@@ -47,8 +47,6 @@ typedef struct {
 void event_batch_clear(event_batch *batch);
 void event_batch_free(event_batch *batch);
 
-void decoding_counts_add(decoding_counts *sum, const decoding_counts *part);
-
 /* The rest of this header is for the readers. */
 
 /* Appends an empty event and returns it, or NULL if memory runs out. */

@@ -161,6 +161,7 @@ read_status event_source_next(event_source *source, event_parcel *parcel, dc_err
     parcel->file->users++;
     parcel->input = source->at.next_input - 1;
     parcel->path = source->plan.paths[parcel->input];
+    parcel->describes_hits = parcel->file->csv || hipo_decoder_knows_hits(parcel->file->decoder);
     parcel->progress = progress_after(source, parcel);
     return READ_OK;
 }
@@ -249,6 +250,7 @@ dc_event *event_parcel_decode(event_parcel *parcel, int32_t first, int32_t count
     if (parcel->file->csv)
         return parcel->batch.events + first;
     event_batch_clear(&parcel->batch);
+    parcel->first_decoded = first;
     const hipo_event *originals = event_parcel_originals(parcel, first);
     for (int32_t i = 0; i < count; i++)
         if (!hipo_decode(parcel->file->decoder, originals[i], parcel->entry.tag, &parcel->batch, error)) {
@@ -256,6 +258,12 @@ dc_event *event_parcel_decode(event_parcel *parcel, int32_t first, int32_t count
             return NULL;
         }
     return parcel->batch.events;
+}
+
+void event_parcel_explain_damage(const event_parcel *parcel, const dc_event *event, dc_error *cause)
+{
+    const hipo_event *originals = event_parcel_originals(parcel, parcel->first_decoded);
+    hipo_explain_damage(parcel->file->decoder, originals[event - parcel->batch.events], cause);
 }
 
 const hipo_event *event_parcel_originals(const event_parcel *parcel, int32_t first)

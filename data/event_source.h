@@ -31,14 +31,15 @@ typedef struct source_file source_file;
 typedef struct {
     int input; /* the index of its path */
     const char *path;
-    double progress;    /* the share of the source that is done after it, roughly */
-    int32_t n_events;   /* final once it is loaded */
-    hipo_record record; /* its `loss` is the parcel's */
-    event_batch batch;  /* the events of the latest event_parcel_decode() */
+    bool describes_hits; /* its file is CSV, or has DC::tot or DC::tdc in the dictionary */
+    double progress;     /* the share of the source that is done after it, roughly */
+    int32_t n_events;    /* final once it is loaded */
+    hipo_record record;  /* its `loss` is the parcel's */
+    event_batch batch;   /* the events of the latest event_parcel_decode() */
     /* The rest is the source's own. */
     source_file *file;
     hipo_entry entry;
-    int32_t first;
+    int32_t first, first_decoded;
 } event_parcel;
 
 /* Looks into every input, so that a bad one is refused before the work starts. For a shard it also counts the
@@ -59,6 +60,9 @@ bool event_parcel_load(event_parcel *parcel, dc_error *error);
 /* Decodes `count` events from number `first` on, and returns them, or NULL on failure. They last until the next call.
  */
 dc_event *event_parcel_decode(event_parcel *parcel, int32_t first, int32_t count, dc_error *error);
+
+/* Says what is wrong with an event that the latest event_parcel_decode() marked as EVENT_DAMAGED. */
+void event_parcel_explain_damage(const event_parcel *parcel, const dc_event *event, dc_error *cause);
 
 /* The events from number `first` on, as the file has them; NULL for CSV. */
 const hipo_event *event_parcel_originals(const event_parcel *parcel, int32_t first);

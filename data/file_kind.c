@@ -33,8 +33,6 @@ static const struct {
     size_t length;
     const char *advice;
 } foreign_signatures[] = {
-    {SIGNATURE("EVIO"), "is an EVIO file; decode it to HIPO first"},
-    {SIGNATURE("OIVE"), "is an EVIO file; decode it to HIPO first"},
     {SIGNATURE("root\0"), "is a ROOT file, which dcreco does not read"},
     {SIGNATURE("PK\3\4"), "is a zip archive or a spreadsheet; unpack it, or save it as CSV"},
     {SIGNATURE("\xfd"
@@ -58,6 +56,20 @@ static bool looks_like_text(const unsigned char *bytes, size_t size)
     return !zeros[0] || !zeros[1];
 }
 
+/* EVIO 6 begins with its name. Older versions have only the magic word of their block header, which HIPO shares. */
+static bool is_evio(const unsigned char *bytes, size_t size)
+{
+    enum { WORD = 4, MAGIC_AT = 28 };
+    if (size >= WORD && (!memcmp(bytes, "EVIO", WORD) || !memcmp(bytes, "OIVE", WORD)))
+        return true;
+    if (size < MAGIC_AT + WORD)
+        return false;
+    /* A HIPO file whose first word is damaged has the magic word too, but 14 as the length of its header. */
+    const unsigned char *length = bytes + 8, *magic = bytes + MAGIC_AT;
+    return (!memcmp(magic, "\xc0\xda\x01\0", WORD) && !memcmp(length, "\0\0\0\x08", WORD)) ||
+           (!memcmp(magic, "\0\x01\xda\xc0", WORD) && !memcmp(length, "\x08\0\0\0", WORD));
+}
+
 static bool classify(const char *path, const unsigned char *bytes, size_t size, file_kind *kind, dc_error *error)
 {
     *kind = FILE_TEXT;
@@ -69,6 +81,9 @@ static bool classify(const char *path, const unsigned char *bytes, size_t size, 
             *kind = signatures[i].kind;
             return true;
         }
+    if (is_evio(bytes, size))
+        return error_set(error, "%s: is an EVIO file of raw data; decode it to HIPO first, with coatjava's decoder",
+                         path);
     for (size_t i = 0; i < sizeof foreign_signatures / sizeof *foreign_signatures; i++)
         if (size >= foreign_signatures[i].length &&
             !memcmp(bytes, foreign_signatures[i].start, foreign_signatures[i].length))
@@ -86,6 +101,8 @@ static bool check_gzip_content(const char *path, dc_error *error)
     unsigned char bytes[SAMPLE_BYTES];
     const int size = gzread(file, bytes, sizeof bytes);
     gzclose(file);
+    if (size > 0 && is_evio(bytes, (size_t)size))
+        return error_set(error, "%s: is an EVIO file compressed with gzip; decompress it, and decode it to HIPO", path);
     file_kind content = FILE_TEXT;
     dc_error unknown; /* the reader of text says more about damage and foreign bytes */
     if (size <= 0 || !classify(path, bytes, (size_t)size, &content, &unknown) || content == FILE_TEXT)

@@ -3,26 +3,14 @@
 #pragma once
 
 #include "cmd/shared/options.h"
-#include "reco/pipeline/pipeline.h"
-
-enum { REPORTED_LOSSES = 10, REPORTED_INPUTS = 5 };
+#include "reco/pipeline/warnings.h"
 
 typedef struct {
     const command_spec *command;
     pipeline_sink inner;
     bool shows_progress, line_is_open;
     uint64_t begin_ns, shown_ns, events;
-    /* The input being read, and those that had events and no hits. */
-    int input;
-    const char *input_path;
-    uint64_t input_events, input_hits;
-    size_t n_hitless;
-    struct {
-        const char *path;
-        uint64_t events;
-    } hitless[REPORTED_INPUTS];
-    size_t n_losses;
-    dc_error losses[REPORTED_LOSSES];
+    input_log inputs;
 } run_report;
 
 /* Starts the clock, and returns a sink that passes everything on to `inner`. */
@@ -31,8 +19,11 @@ pipeline_sink run_report_begin(run_report *report, const command_spec *command, 
 /* Clears the progress line. Call it as soon as the pipeline has ended. */
 void run_report_end(run_report *report);
 
-/* Losses, inputs without hits, and skipped hits. */
+/* Prints the warnings of warn_of_events(). */
 void run_report_warn(const run_report *report, const pipeline_totals *totals);
 
-/* Events, tracks and speed. */
+/* A sink that prints each warning on stderr, under the name of the command. */
+warning_sink printed_warnings(const command_spec *command);
+
+/* Prints the numbers of events, hits and tracks, and the speed. */
 void run_report_summarise(const run_report *report, const pipeline_totals *totals, int threads, simd_isa isa);

@@ -14,11 +14,9 @@ enum { UNKNOWN_START_TIME = -1000, DETECTOR_DC = 6, RASTER_X_COMPONENT = 1, RAST
 static const struct {
     const char *name;
     bool is_essential; /* tracks would be missing or wrong without it, so an event in which it is malformed is lost */
-    uint16_t group;    /* the official id, by which a bank is recognised if the dictionary omits it; 0 if not needed */
-    uint8_t item;
 } banks[N_BANKS] = {
-    [CONFIG] = {"RUN::config", true, 10000, 11},
-    [TDC] = {"DC::tdc", true, 20600, 12},
+    [CONFIG] = {"RUN::config", true},
+    [TDC] = {"DC::tdc", true},
     [TOT] = {"DC::tot", true},
     [JITTER] = {"DC::jitter", true},
     [RASTER_POSITION] = {"RASTER::position"},
@@ -28,12 +26,15 @@ static const struct {
     [RECHB_PARTICLE] = {"RECHB::Particle"},
 };
 
+static const char OTHER_DC_BANK[] = "a bank of the drift chambers";
+
 typedef const hipo_column *column;
 
 struct hipo_decoder {
     const hipo_dictionary *dictionary;
     decoding_options options;
     const hipo_schema *schemas[N_BANKS]; /* NULL for a bank that is not read */
+    int32_t ids[N_BANKS];                /* by id_of(); -1 for such a bank */
     hit_bank_reader tdc, tot;
     struct {
         column run, event, timestamp, torus, solenoid;
@@ -48,6 +49,11 @@ struct hipo_decoder {
         column start_time, index, pindex, detector, sector, pid, charge, px, py, pz, beta;
     } rechb;
 };
+
+static int32_t id_of(uint16_t group, uint8_t item)
+{
+    return group << 8 | item;
+}
 
 /* Finds a column of a bank that tracking can do without. If the column is missing, the bank is not read. */
 static column optional_column(hipo_decoder *decoder, int bank, const char *name)
@@ -103,6 +109,8 @@ hipo_decoder *hipo_decoder_create(const hipo_dictionary *dictionary, const decod
     for (int i = 0; i < (options->with_particles ? N_BANKS : RECHB_TRACK); i++)
         decoder->schemas[i] = hipo_dictionary_find(dictionary, banks[i].name);
     find_optional_columns(decoder);
+    for (int i = 0; i < N_BANKS; i++)
+        decoder->ids[i] = decoder->schemas[i] ? id_of(decoder->schemas[i]->group, decoder->schemas[i]->item) : -1;
     if (find_required_columns(decoder, error))
         return decoder;
     free(decoder);
@@ -114,43 +122,67 @@ void hipo_decoder_destroy(hipo_decoder *decoder)
     free(decoder);
 }
 
-described_banks hipo_decoder_banks(const hipo_decoder *decoder)
+bool hipo_decoder_knows_hits(const hipo_decoder *decoder)
 {
-    return (described_banks){.has_config = decoder->schemas[CONFIG],
-                             .has_hits = decoder->schemas[TDC] || decoder->schemas[TOT]};
+    return decoder->schemas[TDC] || decoder->schemas[TOT];
 }
 
-/* Returns N_BANKS if all is well. Otherwise it returns an essential bank that is malformed, or that the event has and
- * the dictionary does not describe. */
-static int find_banks(const hipo_decoder *decoder, hipo_event event, hipo_bank found[N_BANKS])
+/* The banks that were found in one event, and the reason if it cannot be read. */
+typedef struct {
+    hipo_bank banks[N_BANKS];
+    const char *malformed;   /* the name of an essential bank whose size does not fit the dictionary */
+    const char *undescribed; /* what a node is that is needed, but missing from the dictionary */
+    hipo_node node;          /* that node */
+} event_banks;
+
+/* Without the dictionary, a bank can only be recognised by its official id. Returns NULL if it is not needed. */
+static const char *name_of_undescribed(const hipo_decoder *decoder, hipo_node node)
 {
-    int faulty = N_BANKS;
-    for (hipo_node node = {0}; hipo_event_next_node(event, &node);)
-        for (int i = 0; i < N_BANKS; i++) {
-            const hipo_schema *schema = decoder->schemas[i];
-            if (schema && node.group == schema->group && node.item == schema->item) {
-                if (!found[i].rows && !hipo_node_bank(node, schema, &found[i]) && banks[i].is_essential)
-                    faulty = i;
-            } else if (banks[i].group && node.group == banks[i].group && node.item == banks[i].item &&
-                       !hipo_dictionary_find_id(decoder->dictionary, node.group, node.item)) {
-                faulty = i;
-            }
+    enum { RUN_GROUP = 10000, CONFIG_ITEM = 11, DC_GROUP = 20600, TDC_ITEM = 12 };
+    const bool is_config = node.group == RUN_GROUP && node.item == CONFIG_ITEM;
+    if ((!is_config && node.group != DC_GROUP) || !node.size ||
+        hipo_dictionary_find_id(decoder->dictionary, node.group, node.item))
+        return NULL;
+    return is_config ? "RUN::config" : node.item == TDC_ITEM ? "DC::tdc" : OTHER_DC_BANK;
+}
+
+/* Returns whether the event is sound, and has no needed bank that cannot be read. */
+static bool find_banks(const hipo_decoder *decoder, hipo_event event, event_banks *found)
+{
+    *found = (event_banks){0};
+    for (hipo_node node = {0}; hipo_event_next_node(event, &node);) {
+        int i = 0;
+        while (i < N_BANKS && decoder->ids[i] != id_of(node.group, node.item))
+            i++;
+        if (i < N_BANKS) {
+            if (!found->banks[i].rows && !hipo_node_bank(node, decoder->schemas[i], &found->banks[i]) &&
+                banks[i].is_essential)
+                found->malformed = banks[i].name;
+        } else if (!found->undescribed || found->undescribed == OTHER_DC_BANK) {
+            const char *name = name_of_undescribed(decoder, node);
+            found->node = name ? node : found->node;
+            found->undescribed = name ? name : found->undescribed;
         }
-    return faulty;
+    }
+    /* An unknown drift-chamber bank is harmless if the hits were found, and otherwise it probably holds them. */
+    if (found->undescribed == OTHER_DC_BANK && (found->banks[TDC].rows || found->banks[TOT].rows))
+        found->undescribed = NULL;
+    return !found->malformed && !found->undescribed && hipo_event_is_sound(event);
 }
 
 void hipo_explain_damage(const hipo_decoder *decoder, hipo_event event, dc_error *cause)
 {
-    hipo_bank found[N_BANKS] = {0};
-    const int faulty = find_banks(decoder, event, found);
-    if (faulty == N_BANKS || !hipo_event_is_sound(event))
+    event_banks found;
+    find_banks(decoder, event, &found);
+    if (!hipo_event_is_sound(event))
         error_set(cause, "its banks are malformed: their sizes do not add up to the size of the event");
-    else if (decoder->schemas[faulty])
-        error_set(cause, "its bank %s is malformed: its size is not a whole number of the dictionary's rows",
-                  banks[faulty].name);
+    else if (found.malformed)
+        error_set(cause, "its bank %s is malformed: its size does not fit the columns in the file's dictionary",
+                  found.malformed);
     else
-        error_set(cause, "it has the bank %s (group %d, item %d), which is missing from the file's dictionary",
-                  banks[faulty].name, banks[faulty].group, banks[faulty].item);
+        error_set(cause,
+                  "it holds %s (group %d, item %d), which is missing from the file's dictionary and so cannot be read",
+                  found.undescribed, found.node.group, found.node.item);
 }
 
 static void decode_config(const hipo_decoder *decoder, hipo_bank config, dc_event *event)
@@ -253,8 +285,9 @@ bool hipo_decode(const hipo_decoder *decoder, hipo_event event, int64_t record_t
     dc_event *decoded = event_batch_add_event(batch, error);
     if (!decoded)
         return false;
-    hipo_bank found[N_BANKS] = {0};
-    const bool is_sound = find_banks(decoder, event, found) == N_BANKS && hipo_event_is_sound(event);
+    event_banks all;
+    const bool is_sound = find_banks(decoder, event, &all);
+    const hipo_bank *found = all.banks;
     const bool is_tagged = record_tag != 0 || hipo_event_tag(event) != 0;
     decode_config(decoder, found[CONFIG], decoded);
     decoded->status = is_sound ? classify(decoder, found, is_tagged, decoded, &batch->counts) : EVENT_DAMAGED;

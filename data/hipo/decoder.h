@@ -14,13 +14,8 @@ typedef struct hipo_decoder hipo_decoder;
 hipo_decoder *hipo_decoder_create(const hipo_dictionary *dictionary, const decoding_options *options, dc_error *error);
 void hipo_decoder_destroy(hipo_decoder *decoder); /* NULL is allowed */
 
-/* Whether the dictionary describes the banks that tracking cannot do without. */
-typedef struct {
-    bool has_config; /* RUN::config */
-    bool has_hits;   /* DC::tot or DC::tdc */
-} described_banks;
-
-described_banks hipo_decoder_banks(const hipo_decoder *decoder);
+/* Whether the dictionary describes DC::tot or DC::tdc. */
+bool hipo_decoder_knows_hits(const hipo_decoder *decoder);
 
 /* Appends exactly one event to the batch; `record_tag` is the tag of the record that holds it. If its status has
  * EVENT_DAMAGED, it is a loss that the caller must report. The field scales are passed on as stored, even if they are

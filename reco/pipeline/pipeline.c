@@ -42,28 +42,6 @@ int pipeline_slot_count(int threads)
     return threads == 1 ? 1 : 2 * threads;
 }
 
-static void add_counters(uint64_t *sum, const uint64_t *part, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        sum[i] += part[i];
-}
-
-void pipeline_totals_add(pipeline_totals *sum, const pipeline_totals *part)
-{
-    sum->parcels += part->parcels;
-    sum->events += part->events;
-    sum->tracks += part->tracks;
-    sum->hits += part->hits;
-    sum->hits_out_of_range += part->hits_out_of_range;
-    sum->hits_of_other_tags += part->hits_of_other_tags;
-    sum->losses += part->losses;
-    sum->events_lost += part->events_lost;
-    sum->serial_ns += part->serial_ns;
-    add_counters(sum->with_status, part->with_status, N_EVENT_STATUS_BITS);
-    add_counters(sum->cpu_ns, part->cpu_ns, N_ENGINES);
-    add_counters(sum->counts, part->counts, N_COUNTS);
-}
-
 /* Keeps the first failure, and ends every thread's work. */
 static void fail(pipeline *shared, const dc_error *error)
 {

@@ -9,8 +9,9 @@
 
 #include "data/event_source.h"
 #include "reco/engines/reco.h"
+#include "reco/pipeline/totals.h"
 
-enum { PIPELINE_MAX_THREADS = 256, N_EVENT_STATUS_BITS = 32 };
+enum { PIPELINE_MAX_THREADS = 256 };
 
 /* What a batch is reconstructed with. */
 typedef struct {
@@ -42,19 +43,11 @@ typedef struct {
     const event_timing *times;       /* of each event, but for ENGINE_WRITE; NULL without a watcher */
 } pipeline_batch;
 
-typedef struct {
-    uint64_t parcels, events, tracks;
-    uint64_t with_status[N_EVENT_STATUS_BITS]; /* events with each EVENT_ bit */
-    uint64_t hits, hits_out_of_range, hits_of_other_tags;
-    uint64_t losses, events_lost; /* the latter as far as the files tell, EVENT_DAMAGED included */
-    uint64_t cpu_ns[N_ENGINES], counts[N_COUNTS];
-    uint64_t serial_ns; /* of cpu_ns: taking and committing, which threads cannot share */
-} pipeline_totals;
-
 /* A parcel's outcome. */
 typedef struct {
     int slot, input;
     const char *path;
+    bool describes_hits; /* as in event_parcel */
     double progress;
     results rows;
     pipeline_totals totals;
@@ -96,5 +89,3 @@ typedef enum { PIPELINE_DONE, PIPELINE_STOPPED, PIPELINE_FAILED } pipeline_end;
 
 /* Sets `totals` to those of the parcels committed. */
 pipeline_end pipeline_run(const pipeline_job *job, pipeline_totals *totals, dc_error *error);
-
-void pipeline_totals_add(pipeline_totals *sum, const pipeline_totals *part);

@@ -11,7 +11,7 @@ typedef struct {
     dc_event context_event; /* the latest that the provider was asked about */
     bool has_asked, scales_are_bad;
     dc_error first_damage;
-    double read_ns_an_event, decode_ns_a_hit;
+    double read_ns_per_event, decode_ns_per_hit;
 } parcel_work;
 
 static void book_span(pipeline_worker *worker, engine_id engine)
@@ -100,10 +100,13 @@ static bool reconstruct(parcel_work *work, const dc_event *events, size_t count,
         memset(worker->event_times, 0, count * sizeof(event_timing));
     if (!run_engines(work, &batch))
         return error_set(error, "out of memory");
+    for (size_t i = 0; i < count; i++)
+        pipeline_totals_count_event(&work->out->totals, batch.context ? batch.context->reco : NULL, &events[i],
+                                    batch.rows, first + i);
     if (job->watcher) {
         for (size_t i = 0; i < count; i++) {
-            worker->event_times[i].ns[ENGINE_READ] = (float)work->read_ns_an_event;
-            worker->event_times[i].ns[ENGINE_DECODE] = (float)(work->decode_ns_a_hit * (events[i].n_hits + 1));
+            worker->event_times[i].ns[ENGINE_READ] = (float)work->read_ns_per_event;
+            worker->event_times[i].ns[ENGINE_DECODE] = (float)(work->decode_ns_per_hit * (events[i].n_hits + 1));
         }
         job->watcher->batch(job->watcher->state, &batch);
     }
@@ -139,8 +142,10 @@ static bool look_up_context(parcel_work *work, dc_event *event, const pipeline_c
         event->status |= EVENT_DAMAGED;
         event->n_hits = 0;
     }
-    if (event->status & EVENT_DAMAGED)
-        note_damage(work, event, "its banks are malformed, or hold a number that is not finite");
+    if (event->status & EVENT_DAMAGED && !*work->first_damage.message) {
+        event_parcel_explain_damage(&work->worker->parcel, event, error);
+        note_damage(work, event, error->message);
+    }
     return true;
 }
 
@@ -173,7 +178,7 @@ static bool decode_and_reconstruct(parcel_work *work, int32_t first, int32_t cou
     engine_begin(&worker->timing, ENGINE_DECODE);
     dc_event *events = event_parcel_decode(&worker->parcel, first, count, error);
     const uint64_t cpu_ns = pipeline_worker_book(worker, ENGINE_DECODE);
-    work->decode_ns_a_hit = (double)cpu_ns / (double)(worker->parcel.batch.n_hits + (size_t)count);
+    work->decode_ns_per_hit = (double)cpu_ns / (double)(worker->parcel.batch.n_hits + (size_t)count);
     return events && reconstruct_by_context(work, events, (size_t)count, error);
 }
 
@@ -181,25 +186,13 @@ static void count_outcome(const parcel_work *work)
 {
     const event_parcel *parcel = &work->worker->parcel;
     pipeline_parcel *out = work->out;
-    const row_table *events = &out->rows.tables[TABLE_EVENTS];
-    out->totals = (pipeline_totals){.parcels = 1,
-                                    .events = events->count,
-                                    .tracks = out->rows.tables[TABLE_TRACKS].count,
-                                    .hits_out_of_range = parcel->batch.counts.hits_out_of_range,
-                                    .hits_of_other_tags = parcel->batch.counts.hits_of_other_tags};
-    for (size_t i = 0; i < events->count; i++) {
-        const event_row *row = (const event_row *)events->rows + i;
-        out->totals.hits += (uint64_t)row->n_hits;
-        for (uint32_t bits = row->status; bits; bits &= bits - 1)
-            out->totals.with_status[__builtin_ctz(bits)]++;
-    }
-
+    pipeline_totals_count_decoding(&out->totals, &parcel->batch.counts);
     const hipo_loss *loss = &parcel->record.loss;
     if (parcel->record.has_loss) {
         error_set(&out->losses[out->totals.losses++], "%s: %s", out->path, loss->message);
         out->totals.events_lost += loss->n_events > 0 ? (uint64_t)loss->n_events : 0;
     }
-    const uint64_t damaged = out->totals.with_status[__builtin_ctz(EVENT_DAMAGED)];
+    const uint64_t damaged = events_with_status(&out->totals, EVENT_DAMAGED);
     if (damaged) {
         error_set(&out->losses[out->totals.losses++],
                   "%s: record at byte %" PRId64 ": %" PRIu64 " damaged event%s; the first is %s", out->path,
@@ -225,6 +218,8 @@ bool pipeline_worker_process(pipeline_worker *worker, pipeline_parcel *out, dc_e
     out->input = parcel->input;
     out->path = parcel->path;
     out->progress = parcel->progress;
+    out->describes_hits = parcel->describes_hits;
+    out->totals = (pipeline_totals){.parcels = 1};
     results_clear(&out->rows);
 
     uint64_t read_ns = worker->timing.cpu_ns[ENGINE_READ]; /* of taking the parcel, which for CSV is the parsing */
@@ -233,7 +228,8 @@ bool pipeline_worker_process(pipeline_worker *worker, pipeline_parcel *out, dc_e
     read_ns += pipeline_worker_book(worker, ENGINE_READ);
 
     const int64_t n_events = parcel->n_events;
-    parcel_work work = {worker, out, .read_ns_an_event = n_events ? (double)read_ns / (double)n_events : 0};
+    parcel_work work = {
+        .worker = worker, .out = out, .read_ns_per_event = n_events ? (double)read_ns / (double)n_events : 0};
     /* Batches of equal size fill the SIMD lanes better than full ones and a remainder. */
     const int64_t n_batches = (n_events + RECO_BATCH_EVENTS - 1) / RECO_BATCH_EVENTS;
     for (int64_t i = 0; ok && i < n_batches; i++) {

@@ -167,13 +167,13 @@ class Options(OutputTest):
             os.set_blocking(terminal, False)
             process.stdin.write(b"event,sector,layer,component,TDC\n")
             shown, first = b"", 1
-            while b"a second" not in shown and first < 10**8:
+            while b"per second" not in shown and first < 10**8:
                 process.stdin.write(b"".join(b"%d,1,1,1,200\n" % number for number in range(first, first + 1000)))
                 first += 1000
                 with self.assertRaises(BlockingIOError):
                     while True:
                         shown += os.read(terminal, 4096)
-        self.assertRegex(shown, rb"^\r\d+ events, \d+ a second")
+        self.assertRegex(shown, rb"^\r\d+ events, \d+ per second")
         self.assertEqual(process.returncode, 0)
 
 
