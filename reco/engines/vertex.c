@@ -5,6 +5,7 @@
 
 #include "geometry/material.h"
 #include "geometry/vector.h"
+#include "kalman/vertex_results.h"
 #include "reco/engines/batch.h"
 
 static const double cos_tilt = COS_TILT, sin_tilt = SIN_TILT;
@@ -56,8 +57,6 @@ float constrain_to_beam(vertex_fit *vertex, float beam_size)
     }
     return (float)(distance * distance * weight);
 }
-
-enum { N_LAB = 6 };
 
 static void set_column(float derivatives[N_LAB][N_STATE], int column, vec3 position, vec3 momentum, int sector)
 {
