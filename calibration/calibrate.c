@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "calibration/timing/leading_edge.h"
 #include "calibration/timing/solver.h"
 
 /* A hit that is 30 ns off misses its track by four times the resolution, and the fit would drop it. So the first passes
@@ -15,12 +16,6 @@ enum { N_BLURRED_PASSES = sizeof blurs / sizeof *blurs };
 enum { MIN_SUPERLAYER_HITS = 200 };
 #define SETTLED_CHANGE 0.02 /* of the resolution */
 
-/* The integer counts of a pass. Their sum does not depend on the order, so each thread keeps its own. */
-typedef struct {
-    wire_tally wires;
-    start_time_histogram start_times;
-} pass_counts;
-
 typedef struct {
     const event_passes *passes;
     calibration *result; /* its `after` holds the sums of the latest pass */
@@ -30,7 +25,10 @@ typedef struct {
     wire_status_map flagged; /* by the constants of any run */
     pipeline_totals totals;  /* of the latest pass */
     residual_sums *parcels;  /* by slot */
-    pass_counts *counts;     /* by thread; after a pass, the first holds the sum */
+    wire_tally *tallies;     /* by thread; after a pass, the first holds the sum */
+    start_time_histogram start_times;
+    cable_spectra *spectra; /* NULL after the first pass */
+    timing_constants seed;  /* what the corrections are added to: the start, with the T0s of the leading edges */
 } iteration;
 
 static void correct_wires(iteration *work, detector *dc)
@@ -70,14 +68,13 @@ static bool correct_detector(void *state, int32_t run, detector *dc, dc_error *e
     return true;
 }
 
-static bool count_batch(void *state, const pipeline_batch *batch, dc_error *error)
+static bool count_wires(void *state, const pipeline_batch *batch, dc_error *error)
 {
     (void)error;
     iteration *work = state;
-    pass_counts *counts = &work->counts[batch->thread];
     if (batch->context && work->result->plan.fits[FIT_WIRES])
-        wire_tally_add_events(&counts->wires, batch->rows, batch->first, batch->count, batch->context->dc);
-    start_times_add_events(&counts->start_times, batch->rows, batch->first, batch->count);
+        wire_tally_add_events(&work->tallies[batch->thread], batch->rows, batch->first, batch->count,
+                              batch->context->dc);
     return true;
 }
 
@@ -97,6 +94,9 @@ static bool add_parcel(void *state, const pipeline_parcel *parcel, dc_error *err
     (void)error;
     iteration *work = state;
     residuals_add_sums(&work->result->after, &work->parcels[parcel->slot]);
+    start_times_add_events(&work->start_times, &parcel->rows);
+    if (work->spectra)
+        cable_spectra_add_events(work->spectra, &parcel->rows, &work->result->timing);
     return true;
 }
 
@@ -105,19 +105,18 @@ static bool run_pass(iteration *work, double blur, dc_error *error)
     const event_passes *passes = work->passes;
     work->blur = blur;
     memset(&work->result->after, 0, sizeof work->result->after);
-    memset(work->counts, 0, (size_t)passes->threads * sizeof *work->counts);
+    memset(work->tallies, 0, (size_t)passes->threads * sizeof *work->tallies);
+    memset(&work->start_times, 0, sizeof work->start_times);
     pass_request request = {
         .settings = passes->settings,
-        .sink = {work, .take_batch = count_batch, .seal = sum_parcel, .commit = add_parcel},
+        .sink = {work, .take_batch = count_wires, .seal = sum_parcel, .commit = add_parcel},
         .correct = correct_detector,
     };
     request.settings.detail = true;
     if (!passes->run(passes->state, &request, &work->totals, error))
         return false;
-    for (int thread = 1; thread < passes->threads; thread++) {
-        wire_tally_add(&work->counts->wires, &work->counts[thread].wires);
-        start_times_add(&work->counts->start_times, &work->counts[thread].start_times);
-    }
+    for (int thread = 1; thread < passes->threads; thread++)
+        wire_tally_add(work->tallies, &work->tallies[thread]);
     return true;
 }
 
@@ -142,19 +141,29 @@ double mean_t0_change(const calibration *result, int superlayer)
     return sum / (N_SECTORS * N_CELL_CABLES);
 }
 
-static void apply_corrections(calibration *result)
+static void apply_corrections(iteration *work)
 {
-    result->timing = result->start;
+    calibration *result = work->result;
+    result->timing = work->seed;
     timing_correct(&result->timing, result->corrections);
     for (int sector = 0; result->is_fitted[FIT_RESOLUTION] && sector < N_SECTORS; sector++)
         for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
             resolution_apply(&result->resolutions[superlayer], &result->timing.cells[sector][superlayer]);
 }
 
-/* A fitted start time takes up whatever all T0s have in common, so the hits cannot tell that part. */
-static void hold_mean_t0(calibration *result)
+/* In the latest pass. It also is where the bank was asked for, and no event has one. */
+static bool start_time_was_fitted(const iteration *work)
 {
-    apply_corrections(result);
+    const uint64_t lacking = work->totals.with_status[__builtin_ctz(EVENT_NO_START_TIME)];
+    return work->passes->settings.start_time_from == START_TIME_FIT ||
+           (double)lacking >= work->result->after.timed_events;
+}
+
+/* A fitted start time takes up whatever all T0s have in common, so the hits cannot tell that part. */
+static void hold_mean_t0(iteration *work)
+{
+    calibration *result = work->result;
+    apply_corrections(work);
     double mean = 0;
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
         mean += mean_t0_change(result, superlayer) / N_SUPERLAYERS;
@@ -175,11 +184,9 @@ static bool update_timing(iteration *work, bool fit_drift, double *change, dc_er
     result->is_fitted[FIT_T0] = true;
     result->is_fitted[FIT_DRIFT] = fit_drift;
 
-    const uint64_t lacking = work->totals.with_status[__builtin_ctz(EVENT_NO_START_TIME)];
-    result->start_time_is_fitted =
-        work->passes->settings.start_time_from == START_TIME_FIT || (double)lacking >= result->after.timed_events;
+    result->start_time_is_fitted = start_time_was_fitted(work);
     if (result->start_time_is_fitted)
-        hold_mean_t0(result);
+        hold_mean_t0(work);
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
         *change = fmax(*change, correction_change(&earlier[superlayer], &result->corrections[superlayer],
                                                   &result->after.superlayers[superlayer]));
@@ -208,7 +215,7 @@ static void update_wires(iteration *work, bool tracks_are_complete)
     if (!result->plan.fits[FIT_WIRES])
         return;
     result->is_fitted[FIT_WIRES] = true;
-    wire_status_judge(&work->counts->wires, &result->wires);
+    wire_status_judge(work->tallies, &result->wires);
     for (int sector = 0; sector < N_SECTORS; sector++)
         for (int layer = 0; layer < N_LAYERS; layer++)
             for (int wire = 0; wire < N_WIRES; wire++) {
@@ -229,7 +236,7 @@ static bool take_step(iteration *work, int pass, dc_error *error)
         update_resolution(result, &change);
     if (fits[FIT_T0] && !update_timing(work, fits[FIT_DRIFT] && pass > 0, &change, error))
         return false;
-    apply_corrections(result);
+    apply_corrections(work);
     update_wires(work, !is_blurred);
 
     result->converged = !is_blurred && change < SETTLED_CHANGE;
@@ -238,14 +245,33 @@ static bool take_step(iteration *work, int pass, dc_error *error)
     return true;
 }
 
+/* Reconstructs with the constants as they are, and mends what would keep tracks from being found at all. */
+static bool take_first_look(iteration *work, dc_error *error)
+{
+    calibration *result = work->result;
+    if (result->plan.fits[FIT_T0] && !(work->spectra = calloc(1, sizeof *work->spectra)))
+        return error_set(error, "out of memory");
+    const bool ok = run_pass(work, 1, error);
+    if (ok) {
+        result->before = result->after;
+        work->seed = result->start;
+        const double start_time =
+            start_time_was_fitted(work) ? NAN : result->before.start_time_sum / result->before.timed_events;
+        if (work->spectra)
+            result->cables_from_edges = correct_by_leading_edges(&work->seed, work->spectra, start_time);
+        apply_corrections(work);
+        update_wires(work, false);
+    }
+    free(work->spectra);
+    work->spectra = NULL;
+    return ok;
+}
+
 static bool iterate(iteration *work, dc_error *error)
 {
     calibration *result = work->result;
-    if (!run_pass(work, 1, error))
+    if (!take_first_look(work, error))
         return false;
-    result->before = result->after;
-    update_wires(work, false);
-
     for (int pass = 0; pass < result->plan.max_passes && !result->converged; pass++)
         if (!take_step(work, pass, error))
             return false;
@@ -253,7 +279,7 @@ static bool iterate(iteration *work, dc_error *error)
     /* Start times mean something only once the T0s have settled, and nothing where the user has fixed them. */
     if (result->plan.fits[FIT_START_TIME] && work->blur == 1 &&
         work->passes->settings.start_time_from != START_TIME_FIXED)
-        result->is_fitted[FIT_START_TIME] = start_times_fit(&work->counts->start_times, &result->start_time);
+        result->is_fitted[FIT_START_TIME] = start_times_fit(&work->start_times, &result->start_time);
     return run_pass(work, 1, error) && check_statistics(result, error);
 }
 
@@ -263,14 +289,14 @@ calibration *calibration_run(const event_passes *passes, const calibration_plan 
         .passes = passes,
         .result = calloc(1, sizeof *work.result),
         .parcels = calloc((size_t)pipeline_slot_count(passes->threads), sizeof *work.parcels),
-        .counts = calloc((size_t)passes->threads, sizeof *work.counts),
+        .tallies = calloc((size_t)passes->threads, sizeof *work.tallies),
     };
     if (work.result)
         work.result->plan = *plan;
     const bool ok =
-        work.result && work.parcels && work.counts ? iterate(&work, error) : error_set(error, "out of memory");
+        work.result && work.parcels && work.tallies ? iterate(&work, error) : error_set(error, "out of memory");
     free(work.parcels);
-    free(work.counts);
+    free(work.tallies);
     if (ok)
         return work.result;
     free(work.result);

@@ -25,6 +25,7 @@ typedef struct {
     wire_status_map wires;
     start_time_peak start_time;
     residual_sums before, after;
+    int cables_from_edges; /* that were so far off that their T0 first came from their spectrum */
     bool converged;
     bool start_time_is_fitted; /* in each event, so the mean of the T0 changes was held at 0 */
 } calibration;

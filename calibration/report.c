@@ -130,6 +130,9 @@ static void print_resolution(const timing_constants *timing, FILE *stream)
 void calibration_print(const calibration *result, FILE *stream)
 {
     print_superlayers(result, stream);
+    if (result->cables_from_edges)
+        fprintf(stream, "%d cable%s far off, so the fit started from the leading edge of the time spectrum.\n",
+                result->cables_from_edges, result->cables_from_edges == 1 ? " was" : "s were");
     if (result->is_fitted[FIT_RESOLUTION]) {
         fputs("Resolution in the middle of a cell, by superlayer:", stream);
         print_resolution(&result->timing, stream);

@@ -6,11 +6,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LEVEL_SECTOR_T0, LEVEL_CABLE_T0, LEVEL_SHARED_DRIFT, LEVEL_SECTOR_DRIFT, N_LEVELS, N_WIDTHS = 5 };
+enum { LEVEL_SECTOR_T0, LEVEL_CABLE_T0, LEVEL_SHARED_DRIFT, LEVEL_SECTOR_DRIFT, N_LEVELS, N_WIDTHS = 6 };
 
 /* The widths that are tried for each level: ns for T0, and multiples of `drift_spreads` for the drift. */
 static const double level_widths[N_LEVELS][N_WIDTHS] = {
-    {0, 0.5, 1.5, 5, 15}, {0, 0.5, 1.5, 5, 15}, {0, 0.3, 1, 2, 3}, {0, 0.1, 0.3, 1, 2}};
+    [LEVEL_SECTOR_T0] = {0, 0.5, 1.5, 5, 15, 50},
+    [LEVEL_CABLE_T0] = {0, 0.5, 1.5, 5, 15, 50},
+    [LEVEL_SHARED_DRIFT] = {0, 0.3, 0.6, 1, 2, 3},
+    [LEVEL_SECTOR_DRIFT] = {0, 0.1, 0.3, 0.6, 1, 2},
+};
 /* About how much real tables differ from run to run, as fractions. */
 static const double drift_spreads[N_COMMON_TERMS] = {
     [TERM_V0] = 0.1,    [TERM_V_MID] = 0.1,     [TERM_INFLECTION] = 0.03,

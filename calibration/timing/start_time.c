@@ -13,20 +13,14 @@ enum { MIN_EVENTS = 50 };
 /* ns. A track's own time is no better than this, so a narrower peak would only throw good tracks out of time. */
 #define MIN_SIGMA 1.5
 
-void start_times_add_events(start_time_histogram *times, const results *rows, size_t first, size_t count)
+void start_times_add_events(start_time_histogram *times, const results *rows)
 {
     const event_row *events = rows->tables[TABLE_EVENTS].rows;
-    for (const event_row *event = events + first; event < events + first + count; event++) {
+    for (const event_row *event = events; event < events + rows->tables[TABLE_EVENTS].count; event++) {
         const float bin = roundf(event->start_time) + ZERO_BIN;
         if (event->n_tracks > 0 && bin >= 0 && bin < START_TIME_BINS)
             times->counts[(int)bin]++;
     }
-}
-
-void start_times_add(start_time_histogram *sum, const start_time_histogram *part)
-{
-    for (int bin = 0; bin < START_TIME_BINS; bin++)
-        sum->counts[bin] += part->counts[bin];
 }
 
 /* The middle and the half width of the narrowest range that holds `wanted` events. */

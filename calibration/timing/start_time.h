@@ -12,9 +12,8 @@ typedef struct {
     uint32_t counts[START_TIME_BINS];
 } start_time_histogram;
 
-/* Adds those of `count` events of `rows`, from number `first` on, that have a track. */
-void start_times_add_events(start_time_histogram *times, const results *rows, size_t first, size_t count);
-void start_times_add(start_time_histogram *sum, const start_time_histogram *part);
+/* Adds the events of `rows` that have a track. */
+void start_times_add_events(start_time_histogram *times, const results *rows);
 
 typedef struct {
     double mean, sigma; /* ns */

@@ -1,0 +1,111 @@
+#include "calibration/timing/leading_edge.h"
+
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+
+enum { N_ALL_CABLES = N_SECTORS * N_SUPERLAYERS * N_CELL_CABLES };
+
+/* The model of a spectrum: a flat background, and from the edge on a signal that is this many times as high, and that
+ * falls exponentially over this share of the longest drift time. */
+#define SIGNAL_OVER_BACKGROUND 30.0
+#define DECAY_SHARE 0.5
+#define SIGNAL_LENGTH 3.0 /* in longest drift times */
+
+/* ns. The edge comes this long after the start time in each region, by the flight and the signal's way along the wire.
+ */
+static const double edge_delays[N_REGIONS] = {6, 12, 18};
+
+/* A T0 is changed only if it is further off than the fit to the residuals can easily mend, in ns, and if the edge gains
+ * this much in log likelihood by the change, which takes about ten hits. */
+#define MIN_CHANGE 40.0
+#define MIN_GAIN 15.0
+enum { MIN_CABLE_HITS = 10 };
+
+static bool is_on_hit_based_track(const hit_row *hit, const candidate_row *candidates, size_t n_candidates)
+{
+    for (size_t i = 0; hit->cluster && i < n_candidates; i++)
+        if (candidates[i].hb_track && candidates[i].clusters[(hit->layer - 1) / SUPERLAYER_LAYERS] == hit->cluster)
+            return true;
+    return false;
+}
+
+void cable_spectra_add_events(cable_spectra *spectra, const results *rows, const timing_constants *timing)
+{
+    for (size_t event = 0; event < rows->tables[TABLE_EVENTS].count; event++) {
+        size_t n_hits, n_candidates;
+        const hit_row *hits = results_of_event(rows, TABLE_HITS, event, &n_hits);
+        const candidate_row *candidates = results_of_event(rows, TABLE_CANDIDATES, event, &n_candidates);
+        for (size_t i = 0; i < n_hits; i++) {
+            if (!is_on_hit_based_track(&hits[i], candidates, n_candidates))
+                continue;
+            const int sector = hits[i].sector - 1, layer = hits[i].layer - 1, superlayer = layer / SUPERLAYER_LAYERS;
+            const int cable = cell_cable(layer, hits[i].wire - 1);
+            const double bin =
+                (hits[i].tdc - timing->t0[sector][superlayer][cable] - SPECTRUM_FIRST_NS) / SPECTRUM_BIN_NS;
+            if (bin >= 0 && bin < SPECTRUM_BINS)
+                spectra->counts[sector][superlayer][cable][(int)bin]++;
+        }
+    }
+}
+
+/* Sets the log likelihood of an edge at the start of each bin, and returns the number of hits. */
+static double scan_edges(const uint32_t counts[SPECTRUM_BINS], double t_max, double likelihoods[SPECTRUM_BINS])
+{
+    const int length = (int)fmin(SIGNAL_LENGTH * t_max / SPECTRUM_BIN_NS, SPECTRUM_BINS);
+    double shape[SPECTRUM_BINS], hits = 0;
+    for (int i = 0; i < length; i++)
+        shape[i] = log1p(SIGNAL_OVER_BACKGROUND * exp(-i * SPECTRUM_BIN_NS / (DECAY_SHARE * t_max)));
+    for (int bin = 0; bin < SPECTRUM_BINS; bin++) {
+        likelihoods[bin] = 0;
+        hits += counts[bin];
+        for (int i = 0; counts[bin] && i < length && i <= bin; i++)
+            likelihoods[bin - i] += counts[bin] * shape[i];
+    }
+    return hits;
+}
+
+/* The start time that a cable's edge gives, or NAN where it has too few hits. Sets *gain to the log likelihood of that
+ * time over the `expected` one. */
+static double start_time_of(const cable_spectra *spectra, const timing_constants *timing, int index, double expected,
+                            double *gain)
+{
+    const int cable = index % N_CELL_CABLES, superlayer = index / N_CELL_CABLES % N_SUPERLAYERS;
+    const int sector = index / (N_CELL_CABLES * N_SUPERLAYERS);
+    double likelihoods[SPECTRUM_BINS];
+    if (scan_edges(spectra->counts[sector][superlayer][cable], timing->cells[sector][superlayer].t_max, likelihoods) <
+        MIN_CABLE_HITS)
+        return NAN;
+    const double first = SPECTRUM_FIRST_NS - edge_delays[superlayer / 2],
+                 best = (double)gsl_stats_max_index(likelihoods, 1, SPECTRUM_BINS);
+    const double expected_bin = fmin(fmax(round((expected - first) / SPECTRUM_BIN_NS), 0), SPECTRUM_BINS - 1);
+    *gain = likelihoods[(int)best] - likelihoods[(int)expected_bin];
+    return first + SPECTRUM_BIN_NS * best;
+}
+
+static double median_start_time(const cable_spectra *spectra, const timing_constants *timing)
+{
+    double times[N_ALL_CABLES], gain;
+    size_t count = 0;
+    for (int index = 0; index < N_ALL_CABLES; index++) {
+        times[count] = start_time_of(spectra, timing, index, 0, &gain);
+        count += !isnan(times[count]);
+    }
+    return count ? gsl_stats_median(times, 1, count) : 0;
+}
+
+int correct_by_leading_edges(timing_constants *timing, const cable_spectra *spectra, double start_time)
+{
+    const double median = median_start_time(spectra, timing);
+    /* What all cables have in common also goes to those that have no edge of their own. */
+    const double common = fabs(median - start_time) > MIN_CHANGE ? median - start_time : 0;
+    int count = 0;
+    for (int index = 0; index < N_ALL_CABLES; index++) {
+        double gain = 0;
+        const double own = start_time_of(spectra, timing, index, median, &gain) - median;
+        const bool is_off = fabs(own) > MIN_CHANGE && gain > MIN_GAIN;
+        timing->t0[index / (N_CELL_CABLES * N_SUPERLAYERS)][index / N_CELL_CABLES % N_SUPERLAYERS]
+                  [index % N_CELL_CABLES] += common + (is_off ? own : 0);
+        count += is_off || common != 0;
+    }
+    return count;
+}
