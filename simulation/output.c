@@ -1,11 +1,10 @@
 #include "simulation/output.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "data/hipo/writer.h"
+#include "data/same_output.h"
 #include "simulation/banks.h"
 
 /* Small records let a file of a few thousand events be shared among threads and shards. */
@@ -23,22 +22,6 @@ struct sim_output {
     int64_t events, scaler_period;
 };
 
-/* The file need not exist, so only its folder can be resolved. */
-static bool resolve_folder(const char *path, char folder[PATH_MAX])
-{
-    const char *name = basename(path);
-    char given[PATH_MAX];
-    snprintf(given, sizeof given, "%.*s.", (int)(name - path), path);
-    return realpath(given, folder) != NULL;
-}
-
-static bool same_target(const char *a, const char *b)
-{
-    char folder_a[PATH_MAX], folder_b[PATH_MAX];
-    return strcmp(basename(a), basename(b)) == 0 && resolve_folder(a, folder_a) && resolve_folder(b, folder_b) &&
-           strcmp(folder_a, folder_b) == 0;
-}
-
 static bool create_files(sim_output *output, const sim_output_options *options, const char *const *inputs, int n_inputs,
                          dc_error *error)
 {
@@ -49,7 +32,7 @@ static bool create_files(sim_output *output, const sim_output_options *options, 
         if (!paths[i])
             continue;
         for (int earlier = 0; earlier < i; earlier++)
-            if (paths[earlier] && same_target(paths[earlier], paths[i]))
+            if (paths[earlier] && same_output_target(paths[earlier], paths[i]))
                 return error_set(error, "%s: named for two of the outputs", paths[i]);
         output->files[i] = output_file_create(paths[i], options->force, inputs, n_inputs, error);
         if (!output->files[i])

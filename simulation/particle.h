@@ -1,21 +1,11 @@
-/* A generated particle, and the species that the simulation knows. Lab frame; cm and GeV. */
+/* A generated particle. Lab frame; cm and GeV. */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
 #include "geometry/frames.h"
-
-typedef struct {
-    const char *name; /* as --particle takes it */
-    int32_t pid;      /* PDG code */
-    int charge;
-    double mass;
-} species;
-
-/* NULL for one that is not known. */
-const species *species_by_pid(int32_t pid);
-const species *species_by_name(const char *name);
+#include "geometry/species.h"
 
 typedef struct {
     int32_t pid;

@@ -105,7 +105,9 @@ static int32_t gun_species(const char *word)
     if (mode)
         return mode->pid;
     const species *kind = is_code ? species_by_pid((int32_t)pid) : species_by_name(word);
-    return kind && kind->charge != 0 ? kind->pid : 0;
+    if (!kind || kind->charge == 0)
+        return 0;
+    return is_code ? (int32_t)pid : kind->pid; /* the deuteron has two codes */
 }
 
 static bool parse_species(const char *text, void *field, dc_error *error)

@@ -54,8 +54,12 @@ const axis_layout axis_layouts[N_AXES] = {
     {"charge", "charge", "charge", true, 3, {-1.5, -0.5, 0.5, 1.5}},
 };
 
-/* A thin foil is seen with the vertex resolution, some 0.4 cm; and no target stands a metre from the centre. */
+/* In cm. A thin foil appears as wide as the vertex resolution, about 0.4 cm, and no target is a metre from the centre.
+ */
 static const double WIDEST_WINDOW = 1, FARTHEST_VERTEX = 100;
+
+/* The half-widths of the histograms, in units of the distribution's width: far enough to show the tails. */
+static const double RESIDUAL_REACH = 8, PULL_REACH = 5, VERTEX_REACH = 4;
 
 enum { NO_BIN = MAX_BINS };
 
@@ -63,10 +67,10 @@ enum { NO_BIN = MAX_BINS };
 typedef struct {
     float value;
     uint8_t bins[N_AXES];
-} entry;
+} binned_value;
 
 typedef struct {
-    entry *entries, *spare;
+    binned_value *entries, *spare;
     double *values;
     size_t count;
 } workspace;
@@ -83,22 +87,22 @@ const char *bin_name(axis_id axis, int bin, char text[32])
     return text;
 }
 
-const char *event_name(const comparison *result, event_key key, char text[32])
+const char *event_name(const comparison *result, event_key key, char text[EVENT_NAME_SIZE])
 {
-    if (result->tracks->has_runs)
-        snprintf(text, 32, "%d:%d", key.run, key.event);
-    else
-        snprintf(text, 32, "%d", key.event);
+    const int length = result->tracks->has_runs ? snprintf(text, EVENT_NAME_SIZE, "%d:%d", key.run, key.event)
+                                                : snprintf(text, EVENT_NAME_SIZE, "%d", key.event);
+    if (key.occurrence > 0)
+        snprintf(text + length, (size_t)(EVENT_NAME_SIZE - length), "#%d", key.occurrence + 1);
     return text;
 }
 
-static entry bins_of(const compared_track *track, quantities own)
+static binned_value bins_of(const compared_track *track, quantities own)
 {
     const bool has_sector = track->sector >= 1 && track->sector <= N_SECTORS;
     const double facing = fmod(round(own.of[QUANTITY_PHI] / (60 * DEGREE)) + N_SECTORS, N_SECTORS) + 1;
     const double values[N_AXES] = {own.of[QUANTITY_P], own.of[QUANTITY_THETA] / DEGREE,
                                    has_sector ? track->sector : facing, track->q};
-    entry place = {0};
+    binned_value place = {0};
     for (axis_id axis = 0; axis < N_AXES; axis++) {
         place.bins[axis] = NO_BIN;
         for (int bin = 0; bin < axis_layouts[axis].n_bins && values[axis] >= axis_layouts[axis].edges[bin]; bin++)
@@ -109,11 +113,11 @@ static entry bins_of(const compared_track *track, quantities own)
 
 /* A findable reference track that has a partner. */
 typedef struct {
-    entry place;
+    binned_value place;
     quantities residuals, pulls;
 } found_track;
 
-static found_track measure_pair(const compared_track *track, quantities reference, entry place)
+static found_track measure_pair(const compared_track *track, quantities reference, binned_value place)
 {
     found_track found = {.place = place, .residuals = residuals_between(track_quantities(track), reference)};
     for (quantity which = 0; which < N_QUANTITIES; which++) {
@@ -132,10 +136,11 @@ static void measure_efficiency(comparison *result, found_track *found)
         const compared_track *wanted = &result->reference->tracks[i];
         const bool is_found = wanted->partner != NO_PARTNER;
         result->n_matched += is_found;
+        result->reference_is_fitted |= isfinite(wanted->chi2);
         if (!wanted->findable)
             continue;
         const quantities own = track_quantities(wanted);
-        const entry place = bins_of(wanted, own);
+        const binned_value place = bins_of(wanted, own);
         n_findable++;
         for (axis_id axis = 0; axis < N_AXES; axis++) {
             total[axis][place.bins[axis]]++;
@@ -168,7 +173,7 @@ static void sort_entries(workspace *work)
             starts[(sort_key(work->entries[i].value) >> shift & 255) + 1]++;
         for (int digit = 1; digit < 256; digit++)
             starts[digit] += starts[digit - 1];
-        entry *sorted = work->spare;
+        binned_value *sorted = work->spare;
         for (size_t i = 0; i < work->count; i++)
             sorted[starts[sort_key(work->entries[i].value) >> shift & 255]++] = work->entries[i];
         work->spare = work->entries;
@@ -202,7 +207,7 @@ static void measure_spreads(comparison *result, const found_track *found, quanti
 {
     work->count = 0;
     for (size_t i = 0; i < result->overall.efficiency.passed; i++) {
-        entry next = found[i].place;
+        binned_value next = found[i].place;
         next.value = (float)(of_pulls ? found[i].pulls : found[i].residuals).of[which];
         if (isfinite(next.value))
             work->entries[work->count++] = next;
@@ -226,6 +231,7 @@ static histogram histogram_of(const workspace *work, double middle, double reach
     return counts;
 }
 
+/* The histogram reaches so many robust widths to either side of the median. */
 static distribution distribution_of(const workspace *work, double reach_in_widths)
 {
     const spread all = spread_of(work->values, work->count);
@@ -237,10 +243,10 @@ static void measure_quantity(comparison *result, const found_track *found, quant
 {
     measure_spreads(result, found, which, false, work);
     const spread overall = result->overall.residuals[which];
-    result->residuals[which] = distribution_of(work, 8);
+    result->residuals[which] = distribution_of(work, RESIDUAL_REACH);
     result->cores[which] = mixture_core(&result->residuals[which].fit, overall.median, overall.width);
     measure_spreads(result, found, which, true, work);
-    result->pulls[which] = histogram_of(work, 0, 5);
+    result->pulls[which] = histogram_of(work, 0, PULL_REACH);
 }
 
 static size_t count_not_finite(const track_set *set)
@@ -251,7 +257,7 @@ static size_t count_not_finite(const track_set *set)
     return count;
 }
 
-/* What needs no reference. */
+/* The distributions that need no reference. */
 static void measure_tracks(comparison *result, workspace *work)
 {
     result->chi2_probability = (histogram){.from = 0, .to = 1};
@@ -265,7 +271,7 @@ static void measure_tracks(comparison *result, workspace *work)
     }
     sort_entries(work);
     copy_values(work);
-    result->vz = distribution_of(work, 4);
+    result->vz = distribution_of(work, VERTEX_REACH);
     result->windows = mixture_peaks(&result->vz.fit, work->count, WIDEST_WINDOW);
 }
 
@@ -273,7 +279,8 @@ bool comparison_measure(comparison *result, dc_error *error)
 {
     const size_t room = result->tracks->n_tracks + 1;
     found_track *found = calloc(room, sizeof *found);
-    workspace work = {calloc(room, sizeof(entry)), calloc(room, sizeof(entry)), calloc(room, sizeof *work.values), 0};
+    workspace work = {calloc(room, sizeof(binned_value)), calloc(room, sizeof(binned_value)),
+                      calloc(room, sizeof *work.values), 0};
     const bool ok = found && work.entries && work.spare && work.values;
     if (ok) {
         result->n_not_finite = count_not_finite(result->tracks) + count_not_finite(result->reference);

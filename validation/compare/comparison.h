@@ -21,7 +21,7 @@ extern const quantity_names quantity_name[N_QUANTITIES];
 /* What the figures are split by: always the reference track's value. */
 typedef enum { AXIS_P, AXIS_THETA, AXIS_SECTOR, AXIS_CHARGE, N_AXES } axis_id;
 
-enum { MAX_BINS = 12, MAX_FINDINGS = 24 };
+enum { MAX_BINS = 12, MAX_FINDINGS = 24, EVENT_NAME_SIZE = 48 };
 
 typedef struct {
     const char *name, *label, *symbol;
@@ -48,11 +48,13 @@ typedef struct {
     match_window window;
     char acceptance[320]; /* which reference tracks count, as a phrase */
     bool is_of_common_events;
+    size_t n_pooled_numbers; /* repeated event numbers whose events could not be paired one by one */
     event_overlap events;
     worst_events worst;
 
     size_t n_matched; /* pairs, findable or not */
     size_t n_not_finite;
+    bool reference_is_fitted; /* it is not the truth, so it has errors of its own */
     proportion extra;
     performance overall, bins[N_AXES][MAX_BINS];
     distribution residuals[N_QUANTITIES];
@@ -79,5 +81,6 @@ void comparison_describe(comparison *result);
 /* "1.5 to 2", "above 11", "+1". Returns `text`. */
 const char *bin_name(axis_id axis, int bin, char text[32]);
 
-/* "1234", or with its run where the comparison goes by run: "5038:1234". Returns `text`. */
-const char *event_name(const comparison *result, event_key key, char text[32]);
+/* "1234", or with its run where the comparison goes by run: "5038:1234". The second event with those numbers is
+ * "5038:1234#2". Returns `text`. */
+const char *event_name(const comparison *result, event_key key, char text[EVENT_NAME_SIZE]);

@@ -7,7 +7,7 @@
 
 #include "data/hdf5/reader.h"
 
-enum { SLICE_ROWS = 1 << 16, N_SIDES = 2 };
+enum { SLICE_ROWS = 1 << 16, N_SIDES = 2, NEITHER_SIDE = -1 };
 
 static const char *const side_names[N_SIDES] = {"first", "second"};
 
@@ -24,6 +24,7 @@ __attribute__((format(printf, 3, 4))) static void conclude(exact_verdict *verdic
 typedef struct {
     h5_reader *readers[N_SIDES];
     char slices[N_SIDES][SLICE_ROWS * COLUMN_TEXT_SIZE];
+    int older_side; /* NEITHER_SIDE if the same release wrote both files */
     exact_verdict *verdict;
     dc_error *error;
 } file_pair;
@@ -31,6 +32,45 @@ typedef struct {
 static bool is_compared(const h5_table *table)
 {
     return strcmp(table->name, "timing") != 0;
+}
+
+static const char *version_of(const file_pair *files, int side)
+{
+    return attributes_text(h5_reader_attributes(files->readers[side]), "version", "");
+}
+
+static void find_older_side(file_pair *files)
+{
+    const int order = strverscmp(version_of(files, 0), version_of(files, 1));
+    files->older_side = order == 0 ? NEITHER_SIDE : order > 0;
+    if (order == 0)
+        return;
+    files->verdict->older_side = side_names[files->older_side];
+    snprintf(files->verdict->older_version, sizeof files->verdict->older_version, "%s",
+             version_of(files, files->older_side));
+}
+
+/* Every release can write these, so a file that lacks one was made with other options. */
+static bool is_in_every_release(const char *table)
+{
+    static const char *const names[] = {"events",   "tracks",  "beam_tracks", "hb_tracks",  "hits",
+                                        "clusters", "crosses", "candidates",  "trajectory", "states"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        if (strcmp(table, names[i]) == 0)
+            return true;
+    return false;
+}
+
+/* Only one side has a table, or a column of it. That is a difference, unless the other side is too old to have it. */
+static void note_one_sided(const file_pair *files, int side, const char *table, const char *column)
+{
+    exact_verdict *verdict = files->verdict;
+    char name[SKIPPED_NAME_SIZE];
+    snprintf(name, sizeof name, "/%s%s%s", table, column ? "/" : "", column ? column : "");
+    if (files->older_side == !side && (column || !is_in_every_release(table)) && verdict->n_skipped < MAX_SKIPPED)
+        memcpy(verdict->skipped[verdict->n_skipped++], name, sizeof name);
+    else
+        conclude(verdict, true, "only the %s file has the %s %s", side_names[side], column ? "column" : "table", name);
 }
 
 /* Finds a table or a column that the other side lacks, or has with another type. */
@@ -43,12 +83,11 @@ static void compare_layout(const file_pair *files, int side)
             continue;
         const h5_table *other = h5_reader_table(files->readers[!side], own->name);
         if (!other)
-            conclude(files->verdict, true, "only the %s file has the table /%s", side_names[side], own->name);
+            note_one_sided(files, side, own->name, NULL);
         for (size_t i = 0; other && i < own->n_columns && !files->verdict->differs; i++) {
             const h5_column *column = &own->columns[i], *twin = h5_table_column(other, column->name);
             if (!twin)
-                conclude(files->verdict, true, "only the %s file has the column /%s/%s", side_names[side], own->name,
-                         column->name);
+                note_one_sided(files, side, own->name, column->name);
             else if (twin->type != column->type)
                 conclude(files->verdict, true, "the types of /%s/%s differ", own->name, column->name);
         }
@@ -103,11 +142,14 @@ static bool find_difference(file_pair *files, const char *table, const h5_column
 
 static bool compare_table(file_pair *files, const h5_table *table)
 {
-    const size_t n_rows[N_SIDES] = {table->n_rows, h5_reader_table(files->readers[1], table->name)->n_rows};
+    const h5_table *twin = h5_reader_table(files->readers[1], table->name);
+    const size_t n_rows[N_SIDES] = {table->n_rows, twin->n_rows};
     const int longer = n_rows[1] > n_rows[0];
     size_t row = n_rows[!longer];
     const h5_column *culprit = NULL;
     for (size_t i = 0; i < table->n_columns; i++) {
+        if (!h5_table_column(twin, table->columns[i].name))
+            continue;
         const size_t before = row;
         if (!find_difference(files, table->name, &table->columns[i], &row))
             return false;
@@ -134,12 +176,13 @@ static bool compare_table(file_pair *files, const h5_table *table)
 
 static bool compare_files(file_pair *files)
 {
+    find_older_side(files);
     for (int side = 0; side < N_SIDES; side++)
         compare_layout(files, side);
     size_t n_tables, n_compared = 0, n_rows = 0;
     const h5_table *tables = h5_reader_tables(files->readers[0], &n_tables);
     for (const h5_table *table = tables; table < tables + n_tables && !files->verdict->differs; table++) {
-        if (!is_compared(table))
+        if (!is_compared(table) || !h5_reader_table(files->readers[1], table->name))
             continue;
         if (!compare_table(files, table))
             return false;
@@ -147,7 +190,8 @@ static bool compare_files(file_pair *files)
         n_rows += table->n_rows;
     }
     if (!files->verdict->differs)
-        conclude(files->verdict, false, "%zu rows of %zu tables, in every column", n_rows, n_compared);
+        conclude(files->verdict, false, "%zu rows of %zu tables, in every column%s", n_rows, n_compared,
+                 files->verdict->n_skipped > 0 ? " that both files have" : "");
     return true;
 }
 
@@ -177,6 +221,7 @@ static uint64_t bits_of(double value)
 
 void compare_tracks_exactly(const track_set *a, const track_set *b, exact_verdict *verdict)
 {
+    *verdict = (exact_verdict){0};
     static const char *const names[] = {"run", "event", "q", "px", "py", "pz", "vx", "vy", "vz"};
     for (size_t row = 0; row < a->n_tracks && row < b->n_tracks; row++) {
         const compared_track *x = &a->tracks[row], *y = &b->tracks[row];

@@ -17,11 +17,11 @@ event_overlap overlap_of(const track_set *tracks, const track_set *reference)
     event_overlap overlap = {0};
     size_t i = 0, j = 0;
     while (i < tracks->n_events && j < reference->n_events) {
-        const int order = event_key_order(tracks->events[i], reference->events[j]);
+        const int order = event_key_order(tracks->events[i].key, reference->events[j].key);
         if (order < 0) {
-            name_event(&overlap.only_tracks, tracks->events[i++]);
+            name_event(&overlap.only_tracks, tracks->events[i++].key);
         } else if (order > 0) {
-            name_event(&overlap.only_reference, reference->events[j++]);
+            name_event(&overlap.only_reference, reference->events[j++].key);
         } else {
             overlap.n_common++;
             i++;
@@ -29,9 +29,9 @@ event_overlap overlap_of(const track_set *tracks, const track_set *reference)
         }
     }
     while (i < tracks->n_events)
-        name_event(&overlap.only_tracks, tracks->events[i++]);
+        name_event(&overlap.only_tracks, tracks->events[i++].key);
     while (j < reference->n_events)
-        name_event(&overlap.only_reference, reference->events[j++]);
+        name_event(&overlap.only_reference, reference->events[j++].key);
     return overlap;
 }
 

@@ -5,6 +5,7 @@
 
 #include "data/hdf5/reader.h"
 #include "geometry/frames.h"
+#include "validation/compare/repeats.h"
 
 /* The window is wide enough for the tails of the residuals, and yet two particles rarely share it. */
 compare_plan compare_default_plan(void)
@@ -62,14 +63,13 @@ static void apply_ranges(const compare_plan *plan, compared_files *files, compar
 static bool find_common_events(const compare_plan *plan, compared_files *files, comparison *result, dc_error *error)
 {
     track_set *tracks = &files->tracks, *reference = &files->reference;
-    track_set_sort(tracks);
-    track_set_sort(reference);
+    result->n_pooled_numbers = pair_repeated_events(tracks, reference);
     result->events = overlap_of(tracks, reference);
     if (result->events.n_common == 0 && tracks->n_events > 0 && reference->n_events > 0) {
-        char own[32], other[32];
+        char own[EVENT_NAME_SIZE], other[EVENT_NAME_SIZE];
         return error_set(error, "%s and %s have no event in common: they start at %s and at %s%s", tracks->path,
-                         reference->path, event_name(result, tracks->events[0], own),
-                         event_name(result, reference->events[0], other),
+                         reference->path, event_name(result, tracks->events[0].key, own),
+                         event_name(result, reference->events[0].key, other),
                          tracks->has_runs ? " (run:event); --ignore-runs pairs events by their own number alone" : "");
     }
     if (plan->common_events) {

@@ -5,19 +5,25 @@
 
 #include "data/grow.h"
 
-compared_track blank_track(event_key key)
+compared_track blank_track(event_key key, int64_t entry)
 {
-    return (compared_track){
-        .key = key, .vx = NAN, .vy = NAN, .vz = NAN, .errors = {NAN, NAN, NAN, NAN}, .chi2 = NAN, .findable = true};
+    return (compared_track){.key = key,
+                            .origin = {.entry = entry, .run = key.run, .pindex = NOT_KNOWN},
+                            .vx = NAN,
+                            .vy = NAN,
+                            .vz = NAN,
+                            .errors = {NAN, NAN, NAN, NAN},
+                            .chi2 = NAN,
+                            .findable = true};
 }
 
-bool track_set_add_event(track_set *set, event_key key, dc_error *error)
+bool track_set_add_event(track_set *set, event_key key, int64_t entry, dc_error *error)
 {
-    event_key *events = grow_array(set->events, &set->event_capacity, set->n_events + 1, sizeof key);
+    listed_event *events = grow_array(set->events, &set->event_capacity, set->n_events + 1, sizeof *events);
     if (!events)
         return error_set(error, "%s: out of memory after %zu events", set->path, set->n_events);
     set->events = events;
-    set->events[set->n_events++] = key;
+    set->events[set->n_events++] = (listed_event){.key = key, .entry = entry};
     return true;
 }
 
@@ -28,7 +34,7 @@ bool track_set_add_track(track_set *set, compared_track track, dc_error *error)
     compared_track *tracks = grow_array(set->tracks, &set->track_capacity, set->n_tracks + 1, sizeof track);
     if (!tracks)
         return error_set(error, "%s: out of memory after %zu tracks", set->path, set->n_tracks);
-    track.row = (int32_t)set->n_tracks;
+    track.order = (int32_t)set->n_tracks;
     track.partner = NO_PARTNER;
     set->tracks = tracks;
     set->tracks[set->n_tracks++] = track;
@@ -38,60 +44,57 @@ bool track_set_add_track(track_set *set, compared_track track, dc_error *error)
 void track_set_forget_runs(track_set *set)
 {
     for (size_t i = 0; i < set->n_events; i++)
-        set->events[i].run = 0;
+        set->events[i].key.run = 0;
     for (size_t i = 0; i < set->n_tracks; i++)
         set->tracks[i].key.run = 0;
     set->has_runs = false;
 }
 
-int event_key_order(event_key a, event_key b)
+int event_number_order(event_key a, event_key b)
 {
     if (a.run != b.run)
         return a.run < b.run ? -1 : 1;
     return (a.event > b.event) - (a.event < b.event);
 }
 
+int event_key_order(event_key a, event_key b)
+{
+    const int order = event_number_order(a, b);
+    return order ? order : a.occurrence - b.occurrence;
+}
+
 static int order_of_events(const void *a, const void *b)
 {
-    return event_key_order(*(const event_key *)a, *(const event_key *)b);
+    return event_key_order(((const listed_event *)a)->key, ((const listed_event *)b)->key);
 }
 
 static int order_of_tracks(const void *a, const void *b)
 {
     const compared_track *first = a, *second = b;
     const int order = event_key_order(first->key, second->key);
-    return order ? order : first->row - second->row;
+    return order ? order : first->order - second->order;
 }
 
-void track_set_sort(track_set *set)
+void track_set_sort_tracks(track_set *set)
 {
     bool is_in_order = true;
     for (size_t i = 1; i < set->n_tracks; i++)
         is_in_order &= order_of_tracks(&set->tracks[i - 1], &set->tracks[i]) < 0;
     if (!is_in_order)
         qsort(set->tracks, set->n_tracks, sizeof *set->tracks, order_of_tracks);
-    if (set->n_events > 1)
-        qsort(set->events, set->n_events, sizeof *set->events, order_of_events);
-    size_t kept = 0;
-    for (size_t i = 0; i < set->n_events; i++)
-        if (kept == 0 || event_key_order(set->events[kept - 1], set->events[i]))
-            set->events[kept++] = set->events[i];
-    /* A CSV file names an event again wherever its rows are not together. */
-    if (set->lists_all_events)
-        set->n_repeated_events += set->n_events - kept;
-    set->n_events = kept;
 }
 
 static bool has_event(const track_set *set, event_key key)
 {
-    return set->n_events && bsearch(&key, set->events, set->n_events, sizeof key, order_of_events);
+    const listed_event wanted = {.key = key};
+    return set->n_events && bsearch(&wanted, set->events, set->n_events, sizeof wanted, order_of_events);
 }
 
 void track_set_keep_common(track_set *set, const track_set *other)
 {
     size_t n_events = 0, n_tracks = 0;
     for (size_t i = 0; i < set->n_events; i++)
-        if (has_event(other, set->events[i]))
+        if (has_event(other, set->events[i].key))
             set->events[n_events++] = set->events[i];
     for (size_t i = 0; i < set->n_tracks; i++)
         if (has_event(other, set->tracks[i].key))

@@ -20,6 +20,8 @@ static void begin_event(json_writer *json, const comparison *result, event_key k
     if (result->tracks->has_runs)
         json_put_integer(json, "run", key.run);
     json_put_integer(json, "event", key.event);
+    if (key.occurrence > 0)
+        json_put_integer(json, "occurrence", key.occurrence + 1);
 }
 
 static void put_event_sample(json_writer *json, const char *key, const comparison *result, const event_sample *sample)
@@ -39,6 +41,7 @@ static void put_events(json_writer *json, const comparison *result)
 {
     json_begin_object(json, "events");
     json_put_integer(json, "common", (int64_t)result->events.n_common);
+    json_put_integer(json, "pooled_numbers", (int64_t)result->n_pooled_numbers);
     put_event_sample(json, "only_in_tracks", result, &result->events.only_tracks);
     put_event_sample(json, "only_in_reference", result, &result->events.only_reference);
     json_begin_array(json, "worst");
@@ -167,5 +170,9 @@ void report_exact_json(FILE *stream, const exact_verdict *verdict)
     json_begin_object(&json, NULL);
     json_put_bool(&json, "identical", !verdict->differs);
     json_put_text(&json, "first_difference", verdict->differs ? verdict->sentence : NULL);
+    json_begin_array(&json, "not_compared");
+    for (int i = 0; i < verdict->n_skipped; i++)
+        json_put_text(&json, NULL, verdict->skipped[i]);
+    json_end(&json);
     json_end(&json);
 }

@@ -149,7 +149,7 @@ static void write_worst_events(FILE *stream, const comparison *result)
         result->tracks->has_runs ? "run:event" : "event");
     for (int i = 0; i < result->worst.count; i++) {
         const event_verdict *event = &result->worst.events[i];
-        char name[32];
+        char name[EVENT_NAME_SIZE];
         fprintf(stream, "<tr><td>%s</td><td>%d</td><td>%d</td><td>%.2f</td></tr>\n",
                 event_name(result, event->key, name), event->missing, event->extra, event->distance);
     }

@@ -85,7 +85,7 @@ static void print_worst_events(FILE *stream, const comparison *result)
         fprintf(stream, "\n%-16s %7s %5s %s\n", "worst events", "missing", "extra", "worst pair / window");
     for (int i = 0; i < result->worst.count; i++) {
         const event_verdict *event = &result->worst.events[i];
-        char name[32];
+        char name[EVENT_NAME_SIZE];
         fprintf(stream, "%-16s %7d %5d %19.2f\n", event_name(result, event->key, name), event->missing, event->extra,
                 event->distance);
     }
@@ -109,4 +109,12 @@ void report_table(FILE *stream, const comparison *result, bool with_bins)
 void report_exact_text(FILE *stream, const exact_verdict *verdict)
 {
     fprintf(stream, "%s: %s\n", verdict->differs ? "Different" : "Identical", verdict->sentence);
+    if (verdict->n_skipped == 0)
+        return;
+    fprintf(stream,
+            "Not compared, because the %s file is from release %s, which did not write them:", verdict->older_side,
+            verdict->older_version);
+    for (int i = 0; i < verdict->n_skipped; i++)
+        fprintf(stream, " %s", verdict->skipped[i]);
+    fputc('\n', stream);
 }

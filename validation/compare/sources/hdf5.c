@@ -1,3 +1,4 @@
+/* Tracks from the HDF5 files that `dcreco run` writes. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,6 +17,8 @@ enum {
     Q,
     SECTOR,
     NDF,
+    ID,
+    PID,
     PX,
     PY,
     PZ,
@@ -36,12 +39,16 @@ enum {
 enum { N_EVENT_COLUMNS = Q, FIRST_FLOAT = PX };
 
 static const char *const column_names[N_COLUMNS] = {
-    "run",       "event",     "status",    "q",         "sector",    "ndf",       "px",
-    "py",        "pz",        "vx",        "vy",        "vz",        "p_err",     "chi2",
-    "cov_vz_vz", "cov_px_px", "cov_py_py", "cov_pz_pz", "cov_px_py", "cov_px_pz", "cov_py_pz",
+    [RUN] = "run",      [EVENT] = "event",     [STATUS] = "status", [Q] = "q",          [SECTOR] = "sector",
+    [NDF] = "ndf",      [ID] = "id",           [PID] = "pid",       [PX] = "px",        [PY] = "py",
+    [PZ] = "pz",        [VX] = "vx",           [VY] = "vy",         [VZ] = "vz",        [P_ERR] = "p_err",
+    [CHI2] = "chi2",    [VZ_VZ] = "cov_vz_vz", [XX] = "cov_px_px",  [YY] = "cov_py_py", [ZZ] = "cov_pz_pz",
+    [XY] = "cov_px_py", [XZ] = "cov_px_pz",    [YZ] = "cov_py_pz",
 };
 
 typedef struct {
+    size_t first_row;
+    int64_t entries[SLICE_ROWS];
     int32_t integers[FIRST_FLOAT][SLICE_ROWS];
     float floats[N_COLUMNS - FIRST_FLOAT][SLICE_ROWS];
 } slice;
@@ -61,6 +68,12 @@ static compared_track track_at(const slice *rows, size_t index, event_key key)
     const double px = row[PX], py = row[PY], pz = row[PZ], pt2 = px * px + py * py, p2 = pt2 + pz * pz, pt = sqrt(pt2);
     return (compared_track){
         .key = key,
+        .origin = {.entry = rows->entries[index],
+                   .run = key.run,
+                   .row = (int32_t)(rows->first_row + index),
+                   .id = rows->integers[ID][index],
+                   .pindex = NOT_KNOWN,
+                   .pid = rows->integers[PID][index]},
         .px = row[PX],
         .py = row[PY],
         .pz = row[PZ],
@@ -81,17 +94,19 @@ static compared_track track_at(const slice *rows, size_t index, event_key key)
 
 static bool add_row(track_set *set, table_id table, const slice *rows, size_t index, dc_error *error)
 {
-    const event_key key = {rows->integers[RUN][index], rows->integers[EVENT][index]};
+    const event_key key = {.run = rows->integers[RUN][index], .event = rows->integers[EVENT][index]};
     if (table != TABLE_EVENTS)
         return track_set_add_track(set, track_at(rows, index, key), error);
-    return (rows->integers[STATUS][index] & (EVENT_NOT_PHYSICS | EVENT_DAMAGED)) ||
-           track_set_add_event(set, key, error);
+    return (rows->integers[STATUS][index] & EVENT_NOT_RECONSTRUCTED) ||
+           track_set_add_event(set, key, rows->entries[index], error);
 }
 
 static bool read_column(h5_reader *reader, const h5_table *table, int column, size_t first, size_t count, slice *rows,
                         dc_error *error)
 {
     const char *name = column_names[column];
+    if ((column == ID || column == PID) && !h5_table_column(table, name))
+        return true; /* they are only passed on, not compared */
     if (column < FIRST_FLOAT)
         return h5_reader_read(reader, table->name, name, COLUMN_INT32, first, count, rows->integers[column], error);
     return h5_reader_read(reader, table->name, name, COLUMN_FLOAT, first, count, rows->floats[column - FIRST_FLOAT],
@@ -110,6 +125,8 @@ static bool read_table(track_set *set, h5_reader *reader, table_id id, dc_error 
     bool ok = true;
     for (size_t first = 0; ok && first < table->n_rows; first += SLICE_ROWS) {
         const size_t count = table->n_rows - first < SLICE_ROWS ? table->n_rows - first : SLICE_ROWS;
+        rows->first_row = first;
+        ok = h5_reader_read(reader, name, "entry", COLUMN_INT64, first, count, rows->entries, error);
         for (int column = 0; ok && column < (id == TABLE_EVENTS ? N_EVENT_COLUMNS : N_COLUMNS); column++)
             ok = read_column(reader, table, column, first, count, rows, error);
         for (size_t i = 0; ok && i < count; i++)
@@ -142,14 +159,16 @@ bool read_hdf5_tracks(track_set *set, track_source source, dc_error *error)
 {
     if (source == SOURCE_REC || source == SOURCE_MC)
         return error_set(error, "%s: an HDF5 file has tb, hb and beam tracks; rec and mc are HIPO banks", set->path);
-    const table_id table = source == SOURCE_HIT_BASED ? TABLE_HB_TRACKS
-                           : source == SOURCE_BEAM    ? TABLE_BEAM_TRACKS
-                                                      : TABLE_TRACKS;
     h5_reader *reader = h5_reader_open(set->path, error);
     if (!reader)
         return false;
+    if (source == SOURCE_AUTO && attributes_integer(h5_reader_attributes(reader), "hit_based_only", 0))
+        source = SOURCE_HIT_BASED;
+    const table_id table = source == SOURCE_HIT_BASED ? TABLE_HB_TRACKS
+                           : source == SOURCE_BEAM    ? TABLE_BEAM_TRACKS
+                                                      : TABLE_TRACKS;
     snprintf(set->content, sizeof set->content, "/%s", table_layout_of(table)->name);
-    set->has_runs = set->lists_all_events = true;
+    set->has_runs = set->has_entries = set->lists_all_events = true;
     set->is_partial = attributes_integer(h5_reader_attributes(reader), "partial", 0);
     const bool ok = read_table(set, reader, TABLE_EVENTS, error) && read_table(set, reader, table, error) &&
                     read_engine_times(set, reader, error);

@@ -1,7 +1,8 @@
+/* Tracks and true particles from the banks of a HIPO file. */
 #include <stdio.h>
 
 #include "data/hipo/reader.h"
-#include "simulation/particle.h"
+#include "geometry/species.h"
 #include "validation/compare/sources/acceptance.h"
 #include "validation/compare/sources/sources.h"
 
@@ -17,14 +18,40 @@ typedef struct {
     const char *tracks, *particles;
     const char *const *kinematics;
     const char *charge, *ndf;
+    /* The event builder's banks, if it was run on these tracks: one links a track to its row in the other. */
+    const char *links, *linked_particles;
 } bank_choice;
 
 /* In the order of preference. */
 static const bank_choice choices[] = {
-    {SOURCE_MC, "MC::Particle", "MC::Particle", particle_names, "pid", "ndf"},
-    {SOURCE_TIME_BASED, "TimeBasedTrkg::TBTracks", "TimeBasedTrkg::TBTracks", track_names, "q", "ndf"},
-    {SOURCE_REC, "REC::Track", "REC::Particle", particle_names, "q", "NDF"},
-    {SOURCE_HIT_BASED, "HitBasedTrkg::HBTracks", "HitBasedTrkg::HBTracks", track_names, "q", "ndf"},
+    {.source = SOURCE_MC,
+     .tracks = "MC::Particle",
+     .particles = "MC::Particle",
+     .kinematics = particle_names,
+     .charge = "pid",
+     .ndf = "ndf"},
+    {.source = SOURCE_TIME_BASED,
+     .tracks = "TimeBasedTrkg::TBTracks",
+     .particles = "TimeBasedTrkg::TBTracks",
+     .kinematics = track_names,
+     .charge = "q",
+     .ndf = "ndf",
+     .links = "REC::Track",
+     .linked_particles = "REC::Particle"},
+    {.source = SOURCE_REC,
+     .tracks = "REC::Track",
+     .particles = "REC::Particle",
+     .kinematics = particle_names,
+     .charge = "q",
+     .ndf = "NDF"},
+    {.source = SOURCE_HIT_BASED,
+     .tracks = "HitBasedTrkg::HBTracks",
+     .particles = "HitBasedTrkg::HBTracks",
+     .kinematics = track_names,
+     .charge = "q",
+     .ndf = "ndf",
+     .links = "RECHB::Track",
+     .linked_particles = "RECHB::Particle"},
 };
 
 typedef struct {
@@ -32,9 +59,11 @@ typedef struct {
     const hipo_schema *config, *tracks, *particles;
     const hipo_column *run, *event, *torus, *solenoid;
     const hipo_column *kinematics[N_KINEMATICS], *charge, *sector, *chi2, *ndf, *detector, *particle_row;
+    const hipo_column *timestamp, *id, *pid;
+    const hipo_schema *links, *linked_particles;
     /* The rest is for true particles that serve as the reference. */
     chamber_acceptance *chambers;
-    const hipo_schema *hits;
+    const hipo_schema *tdc, *tot;
     bool has_hits;
 } bank_reader;
 
@@ -43,6 +72,9 @@ static bool find_columns(bank_reader *banks, const bank_choice *choice, dc_error
     for (int i = 0; i < N_KINEMATICS; i++)
         if (!hipo_schema_require(banks->particles, choice->kinematics[i], &banks->kinematics[i], error))
             return false;
+    banks->timestamp = hipo_schema_column(banks->config, "timestamp");
+    banks->id = hipo_schema_column(banks->tracks, "id");
+    banks->pid = hipo_schema_column(banks->particles, "pid");
     banks->sector = hipo_schema_column(banks->tracks, "sector");
     banks->chi2 = hipo_schema_column(banks->tracks, "chi2");
     banks->ndf = hipo_schema_column(banks->tracks, choice->ndf);
@@ -56,7 +88,7 @@ static bool find_columns(bank_reader *banks, const bank_choice *choice, dc_error
            hipo_schema_require(banks->config, "solenoid", &banks->solenoid, error);
 }
 
-/* 0 also for the short-lived, which never reach the chambers. */
+/* It is 0 for short-lived particles too, because they never reach the chambers. */
 static int charge_of(int64_t pid)
 {
     const species *known = species_by_pid((int32_t)pid);
@@ -77,17 +109,38 @@ static bool read_row(const bank_reader *banks, hipo_bank tracks, hipo_bank parti
     track->q = (int8_t)(banks->source == SOURCE_MC ? charge_of(charge) : (charge > 0) - (charge < 0));
     track->sector = (int8_t)hipo_get_integer(tracks, banks->sector, row);
     track->ndf = (int16_t)hipo_get_integer(tracks, banks->ndf, row);
+    track->origin.row = row;
+    track->origin.id = hipo_get_int32(tracks, banks->id, row);
+    track->origin.pid = hipo_get_int32(particles, banks->pid, particle);
+    if (banks->particle_row)
+        track->origin.pindex = particle;
     if (banks->chi2)
         track->chi2 = (float)hipo_get_real(tracks, banks->chi2, row);
     return track->q || banks->source != SOURCE_MC;
 }
 
+/* Finds the particle that the event builder made of a track. */
+static void follow_link(const bank_reader *banks, hipo_event event, track_origin *origin)
+{
+    const hipo_bank links = hipo_event_bank(event, banks->links);
+    const hipo_column *index = hipo_schema_column(banks->links, "index"),
+                      *pindex = hipo_schema_column(banks->links, "pindex"),
+                      *detector_id = hipo_schema_column(banks->links, "detector");
+    for (int32_t row = 0; index && pindex && row < links.rows; row++)
+        if (hipo_get_integer(links, detector_id, row) == DETECTOR_DC &&
+            hipo_get_integer(links, index, row) == origin->row) {
+            origin->pindex = hipo_get_int32(links, pindex, row);
+            origin->pid = hipo_get_int32(hipo_event_bank(event, banks->linked_particles),
+                                         hipo_schema_column(banks->linked_particles, "pid"), origin->pindex);
+        }
+}
+
 static void read_hits(bank_reader *banks, hipo_event event, fired_wires *fired)
 {
-    const hipo_bank hits = hipo_event_bank(event, banks->hits);
-    const hipo_column *sectors = hipo_schema_column(banks->hits, "sector"),
-                      *layers = hipo_schema_column(banks->hits, "layer"),
-                      *wires = hipo_schema_column(banks->hits, "component");
+    const hipo_schema *schema = hipo_event_bank(event, banks->tot).rows > 0 ? banks->tot : banks->tdc;
+    const hipo_bank hits = hipo_event_bank(event, schema);
+    const hipo_column *sectors = hipo_schema_column(schema, "sector"), *layers = hipo_schema_column(schema, "layer"),
+                      *wires = hipo_schema_column(schema, "component");
     *fired = (fired_wires){0};
     for (int32_t row = 0; row < hits.rows; row++) {
         /* Unsigned, so that numbers below 1 are out of range too. */
@@ -109,48 +162,58 @@ static void require_hits(track_set *set)
         set->tracks[i].findable = set->tracks[i].left_hits;
 }
 
-static bool read_event(track_set *set, bank_reader *banks, hipo_event event, dc_error *error)
+static bool read_event(track_set *set, bank_reader *banks, hipo_event event, int64_t entry, bool is_tagged,
+                       dc_error *error)
 {
     if (!hipo_event_is_sound(event)) {
         set->n_losses++;
         return true;
     }
     const hipo_bank config = hipo_event_bank(event, banks->config);
-    const event_key key = {(int32_t)hipo_get_integer(config, banks->run, 0),
-                           (int32_t)hipo_get_integer(config, banks->event, 0)};
-    if (key.run == 0)
-        return true;
+    const event_key key = {.run = (int32_t)hipo_get_integer(config, banks->run, 0),
+                           .event = (int32_t)hipo_get_integer(config, banks->event, 0)};
     const hipo_bank tracks = hipo_event_bank(event, banks->tracks),
                     particles = hipo_event_bank(event, banks->particles);
+    /* `run` does not reconstruct these, so they are no loss. A scaler event also has the number of a physics event. */
+    const bool is_scaler = is_tagged && tracks.rows == 0;
+    const bool is_unsynchronised =
+        hipo_get_integer(config, banks->timestamp, 0) < 0 && (tracks.rows == 0 || banks->source == SOURCE_MC);
+    if (key.run == 0 || is_scaler || is_unsynchronised)
+        return true;
     fired_wires fired;
     if (banks->chambers)
         read_hits(banks, event, &fired);
     for (int32_t row = 0; row < tracks.rows; row++) {
-        compared_track track = blank_track(key);
+        compared_track track = blank_track(key, entry);
         if (!read_row(banks, tracks, particles, row, &track))
             continue;
+        if (banks->links && banks->linked_particles)
+            follow_link(banks, event, &track.origin);
         if (banks->chambers)
             chamber_acceptance_mark(banks->chambers, hipo_get_real(config, banks->torus, 0),
                                     hipo_get_real(config, banks->solenoid, 0), &fired, &track);
         if (!track_set_add_track(set, track, error))
             return false;
     }
-    return track_set_add_event(set, key, error);
+    return track_set_add_event(set, key, entry, error);
 }
 
 static bool read_events(track_set *set, hipo_reader *reader, bank_reader *banks, dc_error *error)
 {
-    for (;;) {
-        hipo_event event;
-        hipo_loss loss;
-        const read_status status = hipo_reader_next_event(reader, &event, &loss, error);
-        if (status == READ_LOSS)
-            set->n_losses++;
-        else if (status != READ_OK)
-            return status == READ_END;
-        else if (!read_event(set, banks, event, error))
-            return false;
+    hipo_record record = {0};
+    hipo_entry stretch;
+    read_status status = READ_OK;
+    int64_t entry = 0;
+    bool ok = true;
+    while (ok && (status = hipo_reader_next_entry(reader, &stretch, error)) == READ_OK) {
+        ok = hipo_reader_load(reader, &stretch, &record, error);
+        set->n_losses += ok && record.has_loss;
+        for (int32_t i = 0; ok && i < record.n_events; i++)
+            ok = read_event(set, banks, record.events[i], entry++,
+                            stretch.tag != 0 || hipo_event_tag(record.events[i]) != 0, error);
     }
+    hipo_record_free(&record);
+    return ok && status == READ_END;
 }
 
 /* Reads nothing, and succeeds, where the file's dictionary lacks the bank. */
@@ -164,7 +227,11 @@ static bool read_bank(track_set *set, const bank_choice *choice, bool is_referen
                          .config = hipo_dictionary_find(dictionary, "RUN::config"),
                          .tracks = hipo_dictionary_find(dictionary, choice->tracks),
                          .particles = hipo_dictionary_find(dictionary, choice->particles),
-                         .hits = hipo_dictionary_find(dictionary, "DC::tdc")};
+                         .tdc = hipo_dictionary_find(dictionary, "DC::tdc"),
+                         .tot = hipo_dictionary_find(dictionary, "DC::tot"),
+                         .links = choice->links ? hipo_dictionary_find(dictionary, choice->links) : NULL,
+                         .linked_particles =
+                             choice->links ? hipo_dictionary_find(dictionary, choice->linked_particles) : NULL};
     bool ok = banks.config || error_set(error, "%s: it has no bank RUN::config to number its events", set->path);
     if (ok && banks.tracks && banks.particles) {
         const bool is_truth = choice->source == SOURCE_MC && is_reference;
@@ -186,7 +253,7 @@ bool read_hipo_tracks(track_set *set, track_source source, bool is_reference, dc
 {
     if (source == SOURCE_BEAM)
         return error_set(error, "%s: only an HDF5 file has beam tracks", set->path);
-    set->has_runs = set->lists_all_events = true;
+    set->has_runs = set->has_entries = set->lists_all_events = true;
     const char *wanted = is_reference ? "MC::Particle, TBTracks, REC::Track or HBTracks"
                                       : "TBTracks, REC::Track or HBTracks ('dcreco run' makes tracks from hits)";
     /* A dictionary lists every bank of its software release, so only the events tell which are there. */
