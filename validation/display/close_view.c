@@ -1,6 +1,7 @@
 /* A superlayer seen along its wires, where cells, drift circles, segments and tracks all keep their true distances.
  * A point's place across the wires is given as the x at which a wire through it would cross y = 0. */
 #include "geometry/vector.h"
+#include "validation/display/style.h"
 #include "validation/display/views.h"
 
 /* The view's width in d_max: the six layers take 9.5. */
@@ -13,7 +14,7 @@ typedef struct {
     view_box box;
     double d_max, dx_dy;
     double x, z;  /* at the box's centre */
-    double scale; /* pixels a cm */
+    double scale; /* pixels per cm */
 } close_view;
 
 static svg_point place(const close_view *view, double x, double z)
@@ -37,7 +38,8 @@ static bool segment_is_here(const close_view *view, const cluster_row *segment)
     return segment->sector == view->shown->sector + 1 && segment->superlayer == view->superlayer + 1;
 }
 
-/* The followed track; failing that the longest segment, or the hit that came furthest, or the middle. */
+/* The view is centred on the followed track. Without one it is centred on the longest segment, or on the hit that came
+ * furthest in the reconstruction, or on the middle wire. */
 static double choose_centre(const close_view *view)
 {
     const scene *shown = view->shown;
@@ -101,7 +103,7 @@ static void draw_hits(const close_view *view, int status)
             continue;
         svg_begin_group(view->stream, hit_colour(hit));
         draw_hexagon(view, centre, status == HIT_ON_TRACK ? "class='fired used'" : "class='fired'");
-        if (status == HIT_ON_TRACK)
+        if (status == HIT_ON_TRACK && !shown->is_hit_based)
             svg_circle(view->stream, centre.x, centre.y, fmax(hit->doca, 0) * view->scale,
                        hit->weight < 0.5 ? "class='drift outlier'" : "class='drift'");
         svg_circle(view->stream, centre.x, centre.y, 1.4, "class='wire'");
@@ -164,13 +166,13 @@ void draw_close_view(FILE *stream, const scene *shown, int superlayer, view_box 
     const sense_wire *front = &shown->dc->wires[shown->sector][first][N_WIRES / 2];
     const sense_wire *back = &shown->dc->wires[shown->sector][first + SUPERLAYER_LAYERS - 1][N_WIRES / 2];
     const double d_max = shown->dc->cells[shown->sector][superlayer].d_max;
-    close_view view = {stream,
-                       shown,
-                       superlayer,
-                       first,
-                       box,
-                       d_max,
-                       front->dx_dy,
+    close_view view = {.stream = stream,
+                       .shown = shown,
+                       .superlayer = superlayer,
+                       .first_layer = first,
+                       .box = box,
+                       .d_max = d_max,
+                       .dx_dy = front->dx_dy,
                        .z = (front->z + back->z) / 2,
                        .scale = box.width / (DEPTH * d_max)};
     view.x = choose_centre(&view);

@@ -1,53 +1,20 @@
-/* The page of the event display: its layout, style sheet, title, table of tracks and key. */
+#include "validation/display/page.h"
+
 #include <string.h>
 
 #include "geometry/vector.h"
+#include "validation/display/style.h"
 #include "validation/display/views.h"
 
 enum { WIDTH = 1360, HEIGHT = 1010, MARGIN = 56, COLUMN = 944, LINE = 19, MAX_LISTED_TRACKS = 7 };
-
-static const char STYLE[] = "text{font:12.5px 'Helvetica Neue',Helvetica,Arial,sans-serif;fill:#1c2430}"
-                            ".title{font-size:20px;font-weight:bold}.heading{font-weight:bold}"
-                            ".note{fill:#5c6878;font-size:12px}.tiny{fill:#788494;font-size:10px}"
-                            ".middle{text-anchor:middle}.end{text-anchor:end}.id{fill:currentColor;font-weight:bold}"
-                            "circle{fill:currentColor}"
-                            ".rule{fill:none;stroke:#b9c2ce}.bar{stroke:#5c6878;stroke-width:2}"
-                            ".beam{stroke:#788494;stroke-dasharray:10 3 2 3}"
-                            ".field{fill:#4f7fbf;fill-opacity:.075}"
-                            ".chamber{fill:#fff;fill-opacity:.85;stroke:#a5b0be;stroke-width:.7}"
-                            ".cells{stroke:#e1e6ec;stroke-linecap:round}"
-                            ".sector{fill:#f4f6f9;stroke:#cfd6df}.chosen{fill:#e2ebf7;stroke:#6f8db8}"
-                            ".cell{fill:none;stroke:#d9dfe7}.dead{fill:#39424f}"
-                            ".fired{fill:currentColor;fill-opacity:.55}.used{fill-opacity:.13}"
-                            ".drift{fill:currentColor;fill-opacity:.16;stroke:currentColor;stroke-width:1.1}"
-                            ".outlier{fill:none;stroke-dasharray:2 2}.wire{fill:#1c2430}"
-                            ".segment{stroke:#b06f00;stroke-width:1.1}.dashed{stroke-dasharray:5 3}"
-                            ".cross{fill:none;stroke:#1c2430;stroke-width:1.2}.loose{stroke:#b06f00;stroke-width:.9}"
-                            ".track{fill:none;stroke:currentColor;stroke-width:1.6;stroke-linejoin:round}";
-
-const char *track_colour(int track_id)
-{
-    static const char *const colours[] = {"color='#7a5230'", "color='#0b62c4'", "color='#d1224b'",
-                                          "color='#0a8f6a'", "color='#8a3ec9'", "color='#0795b5'"};
-    return colours[(size_t)track_id % (sizeof colours / sizeof *colours)];
-}
-
-const char *hit_colour(const hit_row *hit)
-{
-    static const char *const colours[] = {
-        [HIT_REJECTED] = "color='#e3c4dc'",
-        [HIT_PRUNED] = "color='#aab3bf'",
-        [HIT_UNCLUSTERED] = "color='#5c6878'",
-        [HIT_CLUSTERED] = "color='#f2a922'",
-    };
-    return hit->status == HIT_ON_TRACK ? track_colour(hit->track) : colours[hit->status];
-}
 
 static void draw_title(FILE *stream, const scene *shown)
 {
     const event_row *event = shown->event;
     char start[64] = "";
-    if (event->n_tracks > 0)
+    if (shown->is_hit_based)
+        snprintf(start, sizeof start, " · hit-based tracks");
+    else if (event->n_tracks > 0)
         snprintf(start, sizeof start, " · start time %.1f ± %.1f ns", event->start_time, event->start_time_err);
     svg_text(stream, MARGIN, 36, "class='title'", "Run %d, event %d, sector %d", event->run, event->event,
              shown->sector + 1);
@@ -92,7 +59,7 @@ static void draw_track_table(FILE *stream, const scene *shown, double y)
     svg_line(stream, COLUMN, y + 5, WIDTH - 28, y + 5, "class='rule'");
     y += 2;
 
-    /* The sector in view comes first, so that a long list loses the others. */
+    /* The sector in view comes first, so that it is the other sectors that are cut from a long list. */
     size_t listed = 0;
     for (int in_view = 1; in_view >= 0; in_view--)
         for (size_t i = 0; i < shown->n_tracks && listed < MAX_LISTED_TRACKS; i++)
@@ -108,7 +75,7 @@ static void draw_track_table(FILE *stream, const scene *shown, double y)
 
 static void draw_hit_key(FILE *stream, const scene *shown, double x, double y)
 {
-    static const char *const names[] = {"rejected", "pruned", "in no cluster", "clustered", "on a track"};
+    static const char *const names[] = {"rejected", "pruned", "in no cluster", "in a cluster", "on a track"};
     svg_text(stream, x, y, "class='heading'", "Hits of sector %d", shown->sector + 1);
     for (int status = HIT_ON_TRACK; status >= HIT_REJECTED; status--) {
         int count = 0;
@@ -126,7 +93,7 @@ static void draw_hit_key(FILE *stream, const scene *shown, double x, double y)
 
 static void draw_symbol_key(FILE *stream, double x, double y)
 {
-    static const char *const names[] = {"segment", "cross", "drift circle", "outlier", "0.1, 0.25, 0.5, 1, 2 T"};
+    static const char *const names[] = {"segment", "cross", "drift circle", "outlier", "field: 0.1, 0.25, 0.5, 1, 2 T"};
     svg_text(stream, x, y, "class='heading'", "Symbols");
     for (int i = 0; i < 5; i++)
         svg_text(stream, x + 34, y + (i + 1) * LINE, "", "%s", names[i]);
@@ -143,22 +110,24 @@ static void draw_symbol_key(FILE *stream, double x, double y)
 
 void draw_page(FILE *stream, const scene *shown)
 {
-    svg_begin(stream, WIDTH, HEIGHT, "One event in the CLAS12 drift chambers", STYLE);
+    svg_begin(stream, WIDTH, HEIGHT, "One event in the CLAS12 drift chambers", DISPLAY_STYLE);
     svg_rect(stream, 0, 0, WIDTH, HEIGHT, "fill='#fff'");
     draw_title(stream, shown);
     draw_side_view(stream, shown, (view_box){MARGIN, 74, 860, 560});
     svg_text(stream, COLUMN, 84, "class='heading'", "End view");
     draw_end_view(stream, shown, (view_box){COLUMN, 68, WIDTH - 28 - COLUMN, 250});
     draw_hit_key(stream, shown, COLUMN, 348);
-    draw_symbol_key(stream, COLUMN + 200, 348);
+    draw_symbol_key(stream, COLUMN + 180, 348);
     draw_track_table(stream, shown, 478);
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
         draw_close_view(stream, shown, superlayer, (view_box){MARGIN + 218.0 * superlayer, 694, 186, 270});
 
     char centre[32] = "";
     if (shown->followed)
-        snprintf(centre, sizeof centre, ", about track %d", shown->followed->id);
-    svg_text(stream, MARGIN, HEIGHT - 12, "class='note'",
-             "Each superlayer is seen along its wires%s, with layers across and wires upwards.", centre);
+        snprintf(centre, sizeof centre, ", centred on track %d", shown->followed->id);
+    svg_text(
+        stream, MARGIN, HEIGHT - 12, "class='note'",
+        "Each superlayer is seen along its wires%s, with the layer numbers below and the wire numbers on the left.",
+        centre);
     svg_end(stream);
 }

@@ -6,16 +6,22 @@
 static const double CURVE_STEP = 12, OVERSHOOT = 24;
 enum { MAX_GAP_STEPS = 40 };
 
-scene scene_of(const char *path, const detector *dc, const magnetic_field *field, const results *rows)
+static const void *rows_of(const results *rows, table_id table, size_t *count)
 {
-    scene self = {.path = path, .dc = dc, .field = *field};
-    size_t n_events;
-    self.event = results_of_event(rows, TABLE_EVENTS, 0, &n_events);
-    self.hits = results_of_event(rows, TABLE_HITS, 0, &self.n_hits);
-    self.clusters = results_of_event(rows, TABLE_CLUSTERS, 0, &self.n_clusters);
-    self.crosses = results_of_event(rows, TABLE_CROSSES, 0, &self.n_crosses);
-    self.tracks = results_of_event(rows, TABLE_TRACKS, 0, &self.n_tracks);
-    self.points = results_of_event(rows, TABLE_TRAJECTORY, 0, &self.n_points);
+    *count = rows->tables[table].count;
+    return rows->tables[table].rows;
+}
+
+scene scene_of(const char *path, const detector *dc, const magnetic_field *field, const results *rows,
+               bool is_hit_based)
+{
+    scene self = {.path = path, .dc = dc, .field = *field, .is_hit_based = is_hit_based};
+    self.event = rows->tables[TABLE_EVENTS].rows;
+    self.hits = rows_of(rows, TABLE_HITS, &self.n_hits);
+    self.clusters = rows_of(rows, TABLE_CLUSTERS, &self.n_clusters);
+    self.crosses = rows_of(rows, TABLE_CROSSES, &self.n_crosses);
+    self.tracks = rows_of(rows, is_hit_based ? TABLE_HB_TRACKS : TABLE_TRACKS, &self.n_tracks);
+    self.points = rows_of(rows, TABLE_TRAJECTORY, &self.n_points);
     return self;
 }
 

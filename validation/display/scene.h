@@ -19,15 +19,17 @@ typedef struct {
     const track_row *tracks;
     const trajectory_row *points;
     size_t n_hits, n_clusters, n_crosses, n_tracks, n_points;
+    bool is_hit_based;         /* the tracks are hit-based, so the hits have no drift distances */
     int sector;                /* from 0 */
     const track_row *followed; /* NULL where the sector has no track */
 } scene;
 
-/* From results of one event, made with detail, which must outlast the scene. */
-scene scene_of(const char *path, const detector *dc, const magnetic_field *field, const results *rows);
+/* `rows` holds one event with its detail tables, and must outlast the scene. */
+scene scene_of(const char *path, const detector *dc, const magnetic_field *field, const results *rows,
+               bool is_hit_based);
 
-/* Sets the sector and the followed track. Left open, the sector is that with the most tracks, then segments, then
- * hits, and the track is its first. Fails where there is no such track in the sector. */
+/* Sets the sector and the followed track. ANY_SECTOR chooses the sector with the most tracks, with ties broken by
+ * segments and then by hits. ANY_TRACK chooses its first track. Fails if the sector has no such track. */
 bool scene_focus(scene *self, int sector, int track_id, dc_error *error);
 
 static inline const sense_wire *scene_wire(const scene *self, const hit_row *hit)

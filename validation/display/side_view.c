@@ -1,16 +1,18 @@
 /* The side view and the end view. The wires are not square to the side view's plane, so a hit has no one place in it:
  * what belongs to a track is drawn where the track passes, and the rest where its wire crosses the middle plane. */
 #include "geometry/vector.h"
+#include "validation/display/style.h"
 #include "validation/display/views.h"
 
 static const double Z_MIN = -45, Z_MAX = 590, X_MIN = -8;
 static const double FIELD_SHADES[] = {0.1, 0.25, 0.5, 1, 2}; /* tesla */
+static const vec3 TORUS_PEAK = {55, 0, 370};                 /* where its field is strongest, in the sector frame */
 
 typedef struct {
     FILE *stream;
     const scene *shown;
     view_box box;
-    double scale; /* pixels a cm */
+    double scale; /* pixels per cm */
 } side_view;
 
 static svg_point from_sector(const side_view *view, vec3 point)
@@ -118,7 +120,7 @@ static void draw_hits(const side_view *view, int status)
     }
 }
 
-/* Those of tracks lie under the tracks, and are left to the close views. */
+/* The segments of tracks would be hidden under the tracks, so only the close views show them. */
 static void draw_loose_segments(const side_view *view)
 {
     const scene *shown = view->shown;
@@ -160,12 +162,13 @@ static void draw_track(const side_view *view, const track_row *track)
 
 void draw_side_view(FILE *stream, const scene *shown, view_box box)
 {
-    const side_view view = {stream, shown, box, box.width / (Z_MAX - Z_MIN)};
+    const side_view view = {.stream = stream, .shown = shown, .box = box, .scale = box.width / (Z_MAX - Z_MIN)};
     const magnetic_field *field = &shown->field;
     svg_begin_clip(stream, box.x, box.y, box.width, box.height);
-    draw_field(&view, &(magnetic_field){field->maps, field->torus_scale, 0, 0}, (vec3){55, 0, 370});
-    draw_field(&view, &(magnetic_field){field->maps, 0, field->solenoid_scale, field->solenoid_z},
-               (vec3){0, 0, field->solenoid_z});
+    magnetic_field torus = *field, solenoid = *field;
+    torus.solenoid_scale = solenoid.torus_scale = 0;
+    draw_field(&view, &torus, TORUS_PEAK);
+    draw_field(&view, &solenoid, (vec3){0, 0, field->solenoid_z});
     draw_line(&view, from_sector(&view, (vec3){0, 0, Z_MIN}), from_sector(&view, (vec3){0, 0, Z_MAX}), "class='beam'");
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
         draw_superlayer(&view, superlayer);

@@ -1,5 +1,4 @@
-/* The event display's page, and the views on it. Each view draws into a box of the page, and names the classes of the
- * page's style sheet. */
+/* The views on the page of the event display. Each draws into a box of the page, with the classes of style.h. */
 #pragma once
 
 #include "validation/display/scene.h"
@@ -9,9 +8,6 @@ typedef struct {
     double x, y, width, height;
 } view_box;
 
-/* The whole picture. Write errors stay in the stream. */
-void draw_page(FILE *stream, const scene *shown);
-
 /* The sector's middle plane, with the beam running to the right. */
 void draw_side_view(FILE *stream, const scene *shown, view_box box);
 
@@ -20,7 +16,3 @@ void draw_end_view(FILE *stream, const scene *shown, view_box box);
 
 /* A few cells of one superlayer, looking along its wires. */
 void draw_close_view(FILE *stream, const scene *shown, int superlayer, view_box box);
-
-/* Attributes that set the colour which the classes inside a group take. */
-const char *track_colour(int track_id);
-const char *hit_colour(const hit_row *hit);
