@@ -1,5 +1,6 @@
 #include "bfield/magnets.h"
 
+#include <libdeflate.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,6 +24,7 @@ typedef struct {
 
 struct magnets {
     magnet torus, solenoid;
+    vec3 torus_shift;
 };
 
 /* A place on an axis: the offset of the node below it, and how far it is towards the next. */
@@ -84,9 +86,33 @@ void magnets_destroy(magnets *maps)
     free(maps);
 }
 
+void magnets_shift_torus(magnets *maps, vec3 shift)
+{
+    maps->torus_shift = shift;
+}
+
+static uint32_t digest_of(const field_map *map)
+{
+    const map_grid *grid = &map->grid;
+    const double axes[] = {grid->phi.max,   grid->phi.count, grid->rho.min, grid->rho.max,
+                           grid->rho.count, grid->z.min,     grid->z.max,   grid->z.count};
+    return libdeflate_crc32(libdeflate_crc32(0, axes, sizeof axes), map->nodes,
+                            3 * sizeof(float) * map_node_count(grid));
+}
+
+uint32_t magnets_torus_digest(const magnets *maps)
+{
+    return digest_of(&maps->torus.map);
+}
+
+uint32_t magnets_solenoid_digest(const magnets *maps)
+{
+    return digest_of(&maps->solenoid.map);
+}
+
 bool magnets_are_symmetric(const magnets *maps)
 {
-    return maps->torus.map.grid.kind == MAP_SYMMETRIC_TORUS;
+    return maps->torus.map.grid.kind == MAP_SYMMETRIC_TORUS && maps->torus_shift.x == 0 && maps->torus_shift.y == 0;
 }
 
 /* `position` counts cells from the axis's start, and may overshoot either end by a rounding error. */
@@ -146,6 +172,7 @@ static inline double degrees_from_middle(vec3 local, double rho)
 vec3 magnets_torus_at(const magnets *maps, vec3 point)
 {
     const magnet *torus = &maps->torus;
+    point = vec3_subtract(point, maps->torus_shift);
     const double radius = sqrt(point.x * point.x + point.y * point.y);
     axis_place rho, z;
     if (!locate(&torus->z, point.z, &z) || !locate(&torus->rho, radius, &rho))
@@ -153,7 +180,7 @@ vec3 magnets_torus_at(const magnets *maps, vec3 point)
 
     const int sector = sector_of_point(point);
     const double degrees = degrees_from_middle(lab_to_sector(point, sector), radius);
-    if (!magnets_are_symmetric(maps)) {
+    if (torus->map.grid.kind == MAP_FULL_TORUS) {
         const double phi = 60 * sector + degrees;
         const node_value b = blend_in_space(torus, phi < 0 ? phi + 360 : phi, rho, z);
         return (vec3){b[0], b[1], b[2]};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 
 #include "data/error.h"
 #include "geometry/frames.h"
@@ -12,10 +13,19 @@ typedef struct magnets magnets;
 magnets *magnets_create(const char *torus_map, const char *solenoid_map, dc_error *error);
 void magnets_destroy(magnets *maps);
 
-/* Whether the torus map is a symmetric one: the same in all sectors, and mirrored in each about its middle plane. */
+/* Moves the torus from its nominal place. Call it before the maps are shared. */
+void magnets_shift_torus(magnets *maps, vec3 shift);
+
+/* Checksums of a map's grid and field values, which do not depend on the name of its file. */
+uint32_t magnets_torus_digest(const magnets *maps);
+uint32_t magnets_solenoid_digest(const magnets *maps);
+
+/* Whether the torus's field is the same in all sectors, and mirrored in each about its middle plane. It is if the map
+ * is a symmetric one and the torus is centred on the beam line. */
 bool magnets_are_symmetric(const magnets *maps);
 
-/* Each magnet alone, at scale +1 and unshifted, interpolated in its map. Zero outside the map. */
+/* Each magnet alone, at scale +1, interpolated in its map; zero outside the map. The torus is where it has been put,
+ * and the solenoid is centred on z = 0. */
 vec3 magnets_torus_at(const magnets *maps, vec3 point);
 vec3 magnets_solenoid_at(const magnets *maps, vec3 point);
 

@@ -6,6 +6,7 @@
 #include "cmd/shared/conditions.h"
 #include "data/text/csv.h"
 #include "geometry/vector.h"
+#include "reco/conditions/period.h"
 
 static const command_spec AT_COMMAND = {
     "field at",
@@ -38,14 +39,21 @@ static conditions_options nominal_field_options(void)
 {
     conditions_options options = conditions_default_options();
     options.torus = options.solenoid = 1;
-    options.solenoid_z = 0;
     return options;
 }
 
-static magnets *open_field(const conditions_options *options, magnetic_field *field, dc_error *error)
+static magnets *open_field(const command_spec *command, const conditions_options *options, magnetic_field *field,
+                           dc_error *error)
 {
-    magnets *maps = magnets_create(options->torus_map, options->solenoid_map, error);
-    *field = (magnetic_field){maps, options->torus, options->solenoid, options->solenoid_z};
+    const warning_sink warnings = command_warnings(command);
+    run_period period;
+    magnets *maps = run_period_init(&period, options, &warnings, error) ? run_period_magnets(&period, error) : NULL;
+    *field = (magnetic_field){
+        .maps = maps,
+        .torus_scale = options->torus,
+        .solenoid_scale = options->solenoid,
+        .solenoid_z = isnan(period.options.solenoid_z) ? 0 : period.options.solenoid_z,
+    };
     return maps;
 }
 
@@ -84,7 +92,7 @@ static bool print_points(const conditions_options *options, const vec3 *points, 
                          dc_error *error)
 {
     magnetic_field field;
-    magnets *maps = open_field(options, &field, error);
+    magnets *maps = open_field(&AT_COMMAND, options, &field, error);
     csv_reader *table = maps && path ? csv_open(path, (const char *const[]){"x", "y", "z", NULL}, error) : NULL;
     bool ok = maps && (table || !path);
     if (ok) {
@@ -198,7 +206,7 @@ int field_integral_action(int argc, char **argv)
 
     dc_error error;
     magnetic_field field;
-    magnets *maps = open_field(&options, &field, &error);
+    magnets *maps = open_field(&INTEGRAL_COMMAND, &options, &field, &error);
     if (!maps)
         return command_failure(&INTEGRAL_COMMAND, &error);
     puts("theta,phi,torus,solenoid,total");

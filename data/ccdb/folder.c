@@ -35,7 +35,7 @@ int constants_shape_of_name(const char *name, const table_shape *shapes, int n_s
     name += strspn(name, "/_");
     for (int i = 0; i < n_shapes; i++)
         for (const char *slash = shapes[i].path; slash; slash = strchr(slash + 1, '/'))
-            if (names_table(name, slash + 1))
+            if ((!shapes[i].needs_folder || strchr(slash + 1, '/')) && names_table(name, slash + 1))
                 return i;
     return -1;
 }

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <libdeflate.h>
 #include <limits.h>
 #include <sqlite3.h>
 #include <stdio.h>
@@ -129,9 +130,20 @@ static bool open_database(ccdb *snapshot, dc_error *error)
         return error_set(error, "%s: %s", snapshot->path, sqlite3_errmsg(snapshot->database));
     sqlite3_busy_timeout(snapshot->database, BUSY_MILLISECONDS);
     sqlite3_limit(snapshot->database, SQLITE_LIMIT_LENGTH, MAX_VAULT_BYTES);
-    /* A view in place of a table could run for ever. */
-    sqlite3_db_config(snapshot->database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
     return true;
+}
+
+/* A view in place of a table could run for ever. SQLite can switch views off only from version 3.30 on. */
+static bool refuse_views(const ccdb *snapshot, dc_error *error)
+{
+    int64_t view;
+    query request =
+        query_begin(snapshot, "SELECT rowid FROM sqlite_master WHERE lower(type) = 'view' AND lower(name) IN"
+                              " ('assignments', 'columns', 'constantsets', 'directories', 'runranges',"
+                              " 'typetables', 'variations')");
+    return query_id(&request, &view, error) &&
+           (!view || error_set(error, "%s cannot be read as a CCDB snapshot: it has a view in place of a table",
+                               snapshot->path));
 }
 
 ccdb *ccdb_open(const char *path, const char *variation, const char *time, dc_error *error)
@@ -139,7 +151,8 @@ ccdb *ccdb_open(const char *path, const char *variation, const char *time, dc_er
     ccdb *snapshot = calloc(1, sizeof *snapshot);
     if (!snapshot || !(snapshot->path = strdup(path))) {
         error_set(error, "out of memory");
-    } else if (open_database(snapshot, error) && find_variations(snapshot, variation, error)) {
+    } else if (open_database(snapshot, error) && refuse_views(snapshot, error) &&
+               find_variations(snapshot, variation, error)) {
         snprintf(snapshot->time, sizeof snapshot->time, "%s", time);
         return snapshot;
     }
@@ -173,28 +186,84 @@ static bool find_table(const ccdb *snapshot, const char *path, int64_t *id, dc_e
     return true;
 }
 
-bool ccdb_find(ccdb *snapshot, const char *table_path, int32_t run, int64_t *assignment, dc_error *error)
+/* Starts a query for a table's assignments in one variation, newest first. Each row is the id, the first and last run,
+ * the date and the id of the values. A run of ANY_RUN selects those of all runs. */
+#define ANY_RUN INT64_MIN
+static query query_assignments(const ccdb *snapshot, int64_t table, int generation, int64_t run, ccdb_moment moment)
+{
+    query request = query_begin(snapshot, "SELECT a.id, r.runMin, r.runMax, a.created, s.id FROM assignments a"
+                                          " JOIN constantSets s ON s.id = a.constantSetId"
+                                          " JOIN runRanges r ON r.id = a.runRangeId"
+                                          " WHERE s.constantTypeId = ?1 AND a.variationId = ?2"
+                                          " AND (?3 IS NULL OR ?3 BETWEEN r.runMin AND r.runMax)"
+                                          " AND (?4 IS NULL OR datetime(a.created) <= ?4)"
+                                          " ORDER BY a.id DESC");
+    bind_integer(&request, 1, table);
+    bind_integer(&request, 2, snapshot->variations[generation]);
+    if (run != ANY_RUN)
+        bind_integer(&request, 3, run);
+    if (moment == CCDB_AT_TIME && *snapshot->time)
+        bind_text(&request, 4, snapshot->time, strlen(snapshot->time));
+    return request;
+}
+
+bool ccdb_find(ccdb *snapshot, const char *table_path, int32_t run, ccdb_moment moment, ccdb_assignment *assignment,
+               dc_error *error)
 {
     int64_t table;
-    *assignment = 0;
+    *assignment = (ccdb_assignment){0};
     if (!find_table(snapshot, table_path, &table, error))
         return false;
-    for (int i = 0; table && !*assignment && i < snapshot->n_variations; i++) {
-        query request = query_begin(snapshot, "SELECT a.id FROM assignments a"
-                                              " JOIN constantSets s ON s.id = a.constantSetId"
-                                              " JOIN runRanges r ON r.id = a.runRangeId"
-                                              " WHERE s.constantTypeId = ?1 AND a.variationId = ?2"
-                                              " AND ?3 BETWEEN r.runMin AND r.runMax"
-                                              " AND (?4 = '' OR datetime(a.created) <= ?4)"
-                                              " ORDER BY a.id DESC LIMIT 1");
-        bind_integer(&request, 1, table);
-        bind_integer(&request, 2, snapshot->variations[i]);
-        bind_integer(&request, 3, run);
-        bind_text(&request, 4, snapshot->time, strlen(snapshot->time));
-        if (!query_id(&request, assignment, error))
+    for (int i = 0; table && !assignment->id && i < snapshot->n_variations; i++) {
+        query request = query_assignments(snapshot, table, i, run, moment);
+        if (query_next(&request))
+            *assignment = (ccdb_assignment){
+                .id = sqlite3_column_int64(request.statement, 0),
+                .first_run = sqlite3_column_int64(request.statement, 1),
+                .last_run = sqlite3_column_int64(request.statement, 2),
+                .generation = i,
+            };
+        if (!query_end(&request, error))
             return false;
     }
     return true;
+}
+
+/* Adds the current row to a checksum, and returns its size in bytes. */
+static size_t digest_row(const query *request, uint32_t *digest)
+{
+    size_t total = 0;
+    for (int column = 0; column < sqlite3_column_count(request->statement); column++) {
+        const char *text = query_text(request, column);
+        const size_t size = strlen(text) + 1;
+        *digest = libdeflate_crc32(*digest, text, size);
+        total += size;
+    }
+    return total;
+}
+
+bool ccdb_digest(ccdb *snapshot, const char *table_path, ccdb_moment moment, uint32_t *digest, dc_error *error)
+{
+    /* Finding a set of values costs about as much as reading 4 kB of them. */
+    enum { BUDGET_BYTES = 1 << 20, BYTES_PER_LOOK_UP = 4096 };
+    int64_t table;
+    size_t spent = 0;
+    bool ok = find_table(snapshot, table_path, &table, error);
+    for (int i = 0; ok && table && i < snapshot->n_variations; i++) {
+        query request = query_assignments(snapshot, table, i, ANY_RUN, moment);
+        while (ok && query_next(&request)) {
+            *digest = libdeflate_crc32(*digest, &i, sizeof i);
+            digest_row(&request, digest);
+            if (spent >= BUDGET_BYTES)
+                continue;
+            query values = query_begin(snapshot, "SELECT vault FROM constantSets WHERE id = ?1");
+            bind_integer(&values, 1, sqlite3_column_int64(request.statement, 4));
+            spent += BYTES_PER_LOOK_UP + (query_next(&values) ? digest_row(&values, digest) : 0);
+            ok = query_end(&values, error);
+        }
+        ok = query_end(&request, error) && ok;
+    }
+    return ok;
 }
 
 typedef struct {

@@ -16,9 +16,25 @@ void ccdb_close(ccdb *snapshot); /* NULL is allowed */
 /* The names of the variations, with commas between them, as far as they fit. */
 void ccdb_list_variations(const ccdb *snapshot, char list[CCDB_LIST_SIZE]);
 
-/* Sets the id of the assignment that holds a table for a run: the highest in the nearest variation that has any. It is
- * 0 where there is none, or no such table. */
-bool ccdb_find(ccdb *snapshot, const char *table_path, int32_t run, int64_t *assignment, dc_error *error);
+/* In CCDB, an assignment gives a table its values for a range of runs in one variation. */
+typedef struct {
+    int64_t id; /* 0 where there is none */
+    int64_t first_run, last_run;
+    int generation; /* 0 in the variation that was asked for, 1 in its parent, and so on */
+} ccdb_assignment;
+
+/* Whether a request leaves out the assignments that were made after the time given to ccdb_open(). */
+typedef enum { CCDB_AT_TIME, CCDB_LATEST } ccdb_moment;
+
+/* Finds the assignment that holds a table for a run: the one with the highest id in the nearest variation that has any.
+ * A table that the snapshot lacks has no assignment. */
+bool ccdb_find(ccdb *snapshot, const char *table_path, int32_t run, ccdb_moment moment, ccdb_assignment *assignment,
+               dc_error *error);
+
+/* Continues a checksum with all that ccdb_find() could give for a table, whatever the run. It covers the id, the runs
+ * and the date of every assignment, which is enough because CCDB never changes one. To notice a snapshot that was
+ * edited by hand, it also covers the values of the newest assignments, up to about a megabyte of them. */
+bool ccdb_digest(ccdb *snapshot, const char *table_path, ccdb_moment moment, uint32_t *digest, dc_error *error);
 
 /* The constants of an assignment. NULL on failure. */
 constants_table *ccdb_read(ccdb *snapshot, const table_shape *shape, int64_t assignment, dc_error *error);

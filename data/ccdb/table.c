@@ -1,6 +1,7 @@
 #include "data/ccdb/table.h"
 
 #include <inttypes.h>
+#include <libdeflate.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -158,6 +159,14 @@ bool table_append(constants_table *table, char *const *cells, int64_t place, dc_
 size_t table_rows(const constants_table *table)
 {
     return table->n_rows;
+}
+
+uint32_t table_digest(const constants_table *table)
+{
+    uint32_t digest = 0;
+    for (size_t i = 0; i < table->n_rows; i++)
+        digest = libdeflate_crc32(digest, row_at(table, i), (size_t)table->width * sizeof *table->rows);
+    return digest;
 }
 
 const char *table_origin(const constants_table *table)

@@ -17,6 +17,7 @@ typedef struct {
     int n_indices;     /* the first columns, which identify a row. Under an unknown name they are found by place */
     int full_rows;     /* how many rows cover the whole detector; 0 where any number does */
     int spare_columns; /* how many more values a dump with no header may have in a row */
+    bool needs_folder; /* the last part of `path` is too common a word to name the table's file by itself */
     bool needs_header; /* the order of `columns` is not known to be CCDB's */
 } table_shape;
 
@@ -28,6 +29,9 @@ constants_table *table_read_text(const table_shape *shape, const char *path, dc_
 void table_destroy(constants_table *table); /* NULL is allowed */
 
 size_t table_rows(const constants_table *table);
+
+/* A checksum of the values, which comments and the order of the columns do not change. */
+uint32_t table_digest(const constants_table *table);
 
 /* Where it came from: a file name, or a snapshot with the assignment. */
 const char *table_origin(const constants_table *table);

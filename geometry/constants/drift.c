@@ -12,12 +12,14 @@ typedef struct {
     bool of_field; /* unused outside region 2, where tables hold anything */
 } drift_parameter;
 
+enum { MAX_DIST_BETA = 2 }; /* cm */
+
 static const drift_parameter parameters[] = {
     {"v0", "v0", offsetof(drift_cell, v0), 2e-4, 0.05, false},
     {"c2", "vmid", offsetof(drift_cell, v_mid), 2e-4, 0.05, false},
     {"c1", "c1", offsetof(drift_cell, r), 0.1, 1, false},
     {"tmax", "tmax", offsetof(drift_cell, t_max), 20, 3000, false},
-    {"distbeta", "distbeta", offsetof(drift_cell, dist_beta), 0, 2, false},
+    {"distbeta", "distbeta", offsetof(drift_cell, dist_beta), 0, MAX_DIST_BETA, false},
     {"delta_bfield_coefficient", "delta_bfield", offsetof(drift_cell, delta_b), 0, 5, true},
     {"b1", "b1", offsetof(drift_cell, b[0]), -200, 200, true},
     {"b2", "b2", offsetof(drift_cell, b[1]), -200, 200, true},
@@ -38,10 +40,10 @@ void clamp_drift_parameters(drift_cell *cell)
         *parameter_in(cell, own) = fmin(fmax(*parameter_in(cell, own), own->min), own->max);
 }
 
-static double at_pressure(table_cursor *row, const drift_parameter *parameter, double excess_pressure)
+static double at_pressure(table_cursor *row, const drift_parameter *parameter, double excess_pressure, int degree)
 {
     double value = 0;
-    for (int power = 0; power < 3; power++) {
+    for (int power = 0; power <= degree; power++) {
         char name[32];
         snprintf(name, sizeof name, "%s_a%d", parameter->pressure_name, power);
         if (row_has(row, name))
@@ -73,6 +75,8 @@ static bool read_time_to_distance(const detector_constants *constants, detector 
     if (by_pressure && !read_excess_pressure(constants, &excess_pressure, error))
         return false;
 
+    /* The releases of coatjava that read the v2 table ignore its quadratic terms. */
+    const int degree = table == constants->tables[CONSTANTS_T2D_PRESSURE_V2] ? 1 : 2;
     table_cursor row = table_begin(table, error);
     while (table_next(&row)) {
         const int sector = row_index(&row, "sector", N_SECTORS);
@@ -81,9 +85,22 @@ static bool read_time_to_distance(const detector_constants *constants, detector 
         for (int i = 0; i < N_PARAMETERS; i++) {
             const drift_parameter *own = &parameters[i];
             if (!own->of_field || superlayer / 2 == 1)
-                *parameter_in(cell, own) = by_pressure ? at_pressure(&row, own, excess_pressure)
+                *parameter_in(cell, own) = by_pressure ? at_pressure(&row, own, excess_pressure, degree)
                                                        : row_number(&row, own->name, own->min, own->max);
         }
+    }
+    return !row.failed;
+}
+
+/* The releases of coatjava that read the older t2d_pressure still take distbeta from time2dist. */
+static bool read_time_walk(const detector_constants *constants, detector *dc, dc_error *error)
+{
+    const constants_table *const *tables = constants->tables;
+    table_cursor row = table_begin(tables[CONSTANTS_T2D_PRESSURE] ? tables[CONSTANTS_TIME2DIST] : NULL, error);
+    while (table_next(&row)) {
+        const int sector = row_index(&row, "sector", N_SECTORS);
+        drift_cell *cell = &dc->cells[sector][row_index(&row, "superlayer", N_SUPERLAYERS)];
+        cell->dist_beta = row_number(&row, "distbeta", 0, MAX_DIST_BETA);
     }
     return !row.failed;
 }
@@ -121,6 +138,6 @@ bool apply_drift(const detector_constants *constants, detector *dc, dc_error *er
     for (int sector = 0; constants->beam_resolution && sector < N_SECTORS; sector++)
         for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
             drift_use_beam_resolution(&dc->cells[sector][superlayer]);
-    return read_time_to_distance(constants, dc, error) &&
+    return read_time_to_distance(constants, dc, error) && read_time_walk(constants, dc, error) &&
            read_resolution(constants->tables[CONSTANTS_RESOLUTION], dc, error);
 }

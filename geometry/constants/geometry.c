@@ -60,7 +60,7 @@ static bool read_ministagger(const constants_table *table, chamber_layout *layou
 
 static bool read_alignment(const constants_table *table, chamber_layout *layout, dc_error *error)
 {
-    const double max_shift = 10, max_turn = 3;
+    const double max_shift = MAX_ALIGNMENT_SHIFT, max_turn = MAX_ALIGNMENT_TURN;
     table_cursor row = table_begin(table, error);
     while (table_next(&row)) {
         const int region = row_index(&row, "region", N_REGIONS), sector = row_index(&row, "sector", N_SECTORS);

@@ -7,4 +7,5 @@
 /* A step of detector_create(). */
 bool apply_geometry(const detector_constants *constants, detector *dc, dc_error *error);
 
-enum { MAX_SOLENOID_SHIFT = 100 }; /* cm */
+enum { MAX_SOLENOID_SHIFT = 100, MAX_ALIGNMENT_SHIFT = 10 }; /* cm */
+enum { MAX_ALIGNMENT_TURN = 3 };                             /* degrees */

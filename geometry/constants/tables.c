@@ -5,9 +5,9 @@
 #define GLOBAL "sector layer component "
 #define T0_COLUMNS "sector superlayer slot cable T0Correction T0Error?"
 #define PRESSURE_COLUMNS                                                                                               \
-    "sector superlayer component v0_a0 v0_a1 v0_a2 vmid_a0 vmid_a1 vmid_a2 tmax_a0 tmax_a1 tmax_a2 distbeta_a0 "       \
-    "distbeta_a1 distbeta_a2 delta_bfield_a0 delta_bfield_a1 delta_bfield_a2 b1_a0 b1_a1 b1_a2 b2_a0 b2_a1 b2_a2 "     \
-    "b3_a0 b3_a1 b3_a2 b4_a0 b4_a1 b4_a2 c1_a0 c1_a1"
+    "sector superlayer component v0_a0 v0_a1 v0_a2? vmid_a0 vmid_a1 vmid_a2? tmax_a0 tmax_a1 tmax_a2? distbeta_a0 "    \
+    "distbeta_a1 distbeta_a2? delta_bfield_a0 delta_bfield_a1 delta_bfield_a2? b1_a0 b1_a1 b1_a2? b2_a0 b2_a1 b2_a2? " \
+    "b3_a0 b3_a1 b3_a2? b4_a0 b4_a1 b4_a2? c1_a0 c1_a1"
 
 enum { CHAMBERS = N_SECTORS * N_REGIONS, CELLS = N_SECTORS * N_SUPERLAYERS, CABLES = CELLS * N_SLOTS * N_CABLES };
 
@@ -30,7 +30,7 @@ const table_shape constants_shapes[N_CONSTANTS] = {
     [CONSTANTS_T0] = {"/calibration/dc/time_corrections/T0Corrections", T0_COLUMNS, 4, CABLES},
     [CONSTANTS_T0_V2] = {"/calibration/dc/v2/t0", T0_COLUMNS, 4, CABLES},
     [CONSTANTS_JITTER] = {"/calibration/dc/time_jitter", GLOBAL "period phase cycles", 3},
-    [CONSTANTS_BOARDS] = {"/daq/tt/dc", "crate slot chan sector layer component order?", 3},
+    [CONSTANTS_BOARDS] = {"/daq/tt/dc", "crate slot chan sector layer component order?", 3, .needs_folder = true},
     [CONSTANTS_START_TIME] = {"/calibration/dc/time_corrections/start_time", GLOBAL "mean sigma", 3},
     [CONSTANTS_TIMING_CUTS] = {"/calibration/dc/time_corrections/tdctimingcuts",
                                "sector region wire MinEdge MaxEdge LinearCoeff", 3},
@@ -68,32 +68,48 @@ constants_id constants_family(constants_id table)
     }
 }
 
-static void keep_one(int ranks[N_CONSTANTS], constants_id preferred, constants_id other)
+bool constants_is_wire_geometry(constants_id table)
 {
-    ranks[ranks[preferred] >= ranks[other] ? other : preferred] = 0;
+    return table <= CONSTANTS_BOW;
 }
 
-void constants_choose(int ranks[N_CONSTANTS])
+static void keep_one(table_rank ranks[N_CONSTANTS], constants_id preferred, constants_id other)
 {
+    const table_rank a = ranks[preferred], b = ranks[other];
+    const bool preferred_wins = a.source != b.source ? a.source > b.source : a.specificity >= b.specificity;
+    ranks[preferred_wins ? other : preferred] = (table_rank){0};
+}
+
+void constants_choose(table_rank ranks[N_CONSTANTS])
+{
+    const table_rank time2dist = ranks[CONSTANTS_TIME2DIST];
     keep_one(ranks, CONSTANTS_T0_V2, CONSTANTS_T0);
     keep_one(ranks, CONSTANTS_TIMING_CUTS_V2, CONSTANTS_TIMING_CUTS);
     keep_one(ranks, CONSTANTS_T2D_PRESSURE_V2, CONSTANTS_T2D_PRESSURE);
     keep_one(ranks, CONSTANTS_T2D_PRESSURE_V2, CONSTANTS_TIME2DIST);
     keep_one(ranks, CONSTANTS_T2D_PRESSURE, CONSTANTS_TIME2DIST);
-    if (ranks[CONSTANTS_T2D_PRESSURE_V2])
+    if (ranks[CONSTANTS_T2D_PRESSURE].source == time2dist.source)
+        ranks[CONSTANTS_TIME2DIST] = time2dist; /* it still supplies distbeta */
+
+    /* A reference pressure belongs to the drift table of its own kind, whichever runs it was assigned to. */
+    table_rank *reference = &ranks[CONSTANTS_REFERENCE_PRESSURE],
+               *reference_v2 = &ranks[CONSTANTS_REFERENCE_PRESSURE_V2];
+    reference->specificity = reference_v2->specificity = 0;
+    if (ranks[CONSTANTS_T2D_PRESSURE_V2].source)
         keep_one(ranks, CONSTANTS_REFERENCE_PRESSURE_V2, CONSTANTS_REFERENCE_PRESSURE);
-    else if (ranks[CONSTANTS_T2D_PRESSURE])
+    else if (ranks[CONSTANTS_T2D_PRESSURE].source)
         keep_one(ranks, CONSTANTS_REFERENCE_PRESSURE, CONSTANTS_REFERENCE_PRESSURE_V2);
     else
-        ranks[CONSTANTS_REFERENCE_PRESSURE] = ranks[CONSTANTS_REFERENCE_PRESSURE_V2] = ranks[CONSTANTS_PRESSURE] = 0;
+        *reference = *reference_v2 = ranks[CONSTANTS_PRESSURE] = (table_rank){0};
 }
 
 const constants_table *chosen_table(const detector_constants *constants, constants_id family)
 {
+    const constants_table *newest = NULL;
     for (constants_id table = family; table < N_CONSTANTS; table++)
         if (constants_family(table) == family && constants->tables[table])
-            return constants->tables[table];
-    return NULL;
+            newest = constants->tables[table];
+    return newest;
 }
 
 bool find_global_row(table_cursor *row, int component)

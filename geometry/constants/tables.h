@@ -4,7 +4,7 @@
 #include "data/ccdb/table.h"
 #include "geometry/detector.h"
 
-/* Of the tables that say the same thing, the newer kind comes later. */
+/* The tables under /geometry/dc come first. Of the tables that do the same job, the newer kind comes later. */
 typedef enum {
     CONSTANTS_ALIGNMENT,
     CONSTANTS_REGION,
@@ -38,12 +38,21 @@ extern const table_shape constants_shapes[N_CONSTANTS];
 /* The T0 tables divide a layer into slots of wires, and each slot of a superlayer into cables. */
 enum { N_SLOTS = 7, SLOT_WIRES = 16, N_CABLES = 6 };
 
-/* The first of the tables that can stand in for this one, which may be itself. */
+/* Tables that do the same job form a family. This is the first table of a table's family, which may be itself. */
 constants_id constants_family(constants_id table);
 
-/* Takes the rank of the source that has each table, or 0 where none has it, and sets to 0 those that go unused: in a
- * family, the highest rank wins, and then the newest kind; pressures count only with a table that depends on them. */
-void constants_choose(int ranks[N_CONSTANTS]);
+/* Whether a table is under /geometry/dc. coatjava looks those up in a way of their own. */
+bool constants_is_wire_geometry(constants_id table);
+
+/* The claim of a table to be used. */
+typedef struct {
+    int source;      /* higher for a source that takes precedence; 0 where no source has the table */
+    int specificity; /* within a source: higher for a table that was made more particularly for the run */
+} table_rank;
+
+/* Zeroes the ranks of the tables that go unused. In a family the higher source wins, then the more specific table, and
+ * then the newer kind. The pressures are kept only for a drift table that depends on them. */
+void constants_choose(table_rank ranks[N_CONSTANTS]);
 
 /* Whether a TDC's jitter comes from the trigger's timestamp, or from that of its own read-out board. */
 typedef enum { BOARD_JITTER_OFF, BOARD_JITTER_ON, BOARD_JITTER_SWAPPED } board_jitter_mode;
@@ -65,7 +74,7 @@ typedef struct {
     double torus_scale;   /* it widens the timing cuts of region 2 */
 } detector_constants;
 
-/* Whichever table of a family was chosen, or NULL. */
+/* The newest kind of table that was chosen in a family, or NULL. */
 const constants_table *chosen_table(const detector_constants *constants, constants_id family);
 
 /* Moves to the row with the indices 0, 0 and `component`, or to the only row. False where the table is NULL, and where

@@ -5,6 +5,8 @@
 
 #define ORIGINS "constants_origins"
 #define FIELDS "field_settings"
+#define CONVENTIONS "conventions"
+#define ORIGINS_INDENT "           " /* as wide as the labels of the summary */
 #define BUILT_IN "built-in"
 
 enum { MAX_TEXTS = 2000, MAX_TEXT = PATH_MAX + 1024 };
@@ -34,9 +36,30 @@ static void add_table(origin_record *record, constants_id id, const constants_ta
     (table ? record->given : record->built_in)[id] = true;
 }
 
-void origins_add(origin_record *record, const detector_constants *constants, const magnetic_field *field)
+static void add_conventions(origin_record *record, const table_choice *choice)
 {
-    bool covered[N_CONSTANTS] = {0};
+    const convention_set *own = &choice->conventions;
+    const bool has_boards = choice->sources[CONSTANTS_BOARDS];
+    char text[256];
+    snprintf(text, sizeof text, "stagger %s, feedthroughs %s, bow %s, board jitter %s, hit errors %s",
+             convention_spelling(STAGGER_WORDS, own->stagger).text,
+             convention_spelling(FEEDTHROUGH_WORDS, own->feedthroughs).text,
+             convention_spelling(BOW_WORDS, own->bow).text,
+             convention_spelling(BOARD_JITTER_WORDS, has_boards ? own->board_jitter : BOARD_JITTER_OFF).text,
+             choice->sources[CONSTANTS_RESOLUTION] ? "from doca_resolution"
+             : own->hit_errors == HIT_ERRORS_BEAM  ? "for beam data"
+                                                   : "for simulation");
+    add_once(&record->texts, CONVENTIONS, text);
+    record->geometry_as_coatjava |= choice->geometry_as_coatjava;
+}
+
+void origins_add(origin_record *record, const table_choice *choice, const detector_constants *constants,
+                 const magnetic_field *field)
+{
+    add_conventions(record, choice);
+
+    /* These have no built-in values: without the table, the feature is simply not used. */
+    bool covered[N_CONSTANTS] = {[CONSTANTS_BOARDS] = true, [CONSTANTS_RASTER] = true, [CONSTANTS_START_TIME] = true};
     for (constants_id id = 0; id < N_CONSTANTS; id++)
         covered[constants_family(id)] |= constants->tables[id] != NULL;
     if (!constants->tables[CONSTANTS_T2D_PRESSURE] && !constants->tables[CONSTANTS_T2D_PRESSURE_V2])
@@ -68,6 +91,11 @@ static void print_matching(const origin_record *record, const char *name, const 
 void origins_print(const origin_record *record, FILE *stream)
 {
     print_matching(record, FIELDS, "", "Field:     ", stream);
+    print_matching(record, CONVENTIONS, "", "Conventions: ", stream);
+    if (record->geometry_as_coatjava)
+        fprintf(stream,
+                ORIGINS_INDENT "as in coatjava, CCDB's geometry is the latest for run %d, whatever the timestamp\n",
+                GEOMETRY_RUN);
     bool any_given = false, any_built_in = false;
     for (constants_id id = 0; id < N_CONSTANTS; id++) {
         any_given |= record->given[id];
@@ -96,6 +124,7 @@ void origins_describe(const origin_record *record, attribute_list *attributes)
 {
     attributes_set_list(attributes, ORIGINS);
     attributes_set_list(attributes, FIELDS);
+    attributes_set_list(attributes, CONVENTIONS);
     for (size_t i = 0; i < record->texts.count; i++)
         attributes_set_copy(attributes, &record->texts.items[i]);
     attributes->out_of_memory |= record->texts.out_of_memory;

@@ -14,10 +14,10 @@ static int64_t assignment_of(const char *variation, const char *time, const char
     dc_error error;
     ccdb *snapshot = ccdb_open(reference_path("constants/ccdb_2016.sqlite"), variation, time, &error);
     assert_non_null(snapshot);
-    int64_t assignment;
-    assert_true(ccdb_find(snapshot, table, run, &assignment, &error));
+    ccdb_assignment assignment;
+    assert_true(ccdb_find(snapshot, table, run, CCDB_AT_TIME, &assignment, &error));
     ccdb_close(snapshot);
-    return assignment;
+    return assignment.id;
 }
 
 static void a_real_snapshot_gives_the_expected_rows(void **state)
@@ -27,9 +27,9 @@ static void a_real_snapshot_gives_the_expected_rows(void **state)
     constants_table *expected =
         table_read_text(&region, reference_path("constants/expected_region_2015-08-13.txt"), &error);
     ccdb *snapshot = ccdb_open(reference_path("constants/ccdb_2016.sqlite"), "default", "2015-08-13 00:00:00", &error);
-    int64_t assignment;
-    assert_true(ccdb_find(snapshot, region.path, 11, &assignment, &error));
-    constants_table *found = ccdb_read(snapshot, &region, assignment, &error);
+    ccdb_assignment assignment;
+    assert_true(ccdb_find(snapshot, region.path, 11, CCDB_AT_TIME, &assignment, &error));
+    constants_table *found = ccdb_read(snapshot, &region, assignment.id, &error);
     assert_contains(table_origin(found), "region assignment 118 (variation default, 2015-08-12 13:52:22)");
 
     static const char *const names[] = {"region",  "nsuperlayers", "dist2tgt", "frontgap", "midgap",
@@ -59,10 +59,10 @@ static void variations_fall_back_on_their_parents(void **state)
 static void assert_refused(const char *path, const char *variation, const char *message)
 {
     dc_error error;
-    int64_t assignment;
+    ccdb_assignment assignment;
     ccdb *snapshot = ccdb_open(path, variation, "", &error);
-    if (snapshot && ccdb_find(snapshot, region.path, 11, &assignment, &error))
-        assert_null(ccdb_read(snapshot, &region, assignment, &error));
+    if (snapshot && ccdb_find(snapshot, region.path, 11, CCDB_AT_TIME, &assignment, &error))
+        assert_null(ccdb_read(snapshot, &region, assignment.id, &error));
     ccdb_close(snapshot);
     assert_contains(error.message, message);
 }
@@ -86,6 +86,7 @@ static void damage_is_named(void **state)
         {"UPDATE constantSets SET vault = '1|2|3|4|5|6|7|8|9'", "it has 1 of the 3 rows"},
         {"UPDATE constantSets SET vault = '1|2||4|5|6|7|8|9'", "row 1: dist2tgt is '', which is not a number"},
         {"DELETE FROM columns", "there is no column region"},
+        {"ALTER TABLE runRanges RENAME TO r; CREATE VIEW runRanges AS SELECT * FROM r", "a view in place of a table"},
         {"DROP TABLE runRanges", "no such table: runRanges"},
     };
     size_t size;

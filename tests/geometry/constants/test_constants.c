@@ -179,27 +179,97 @@ static void drift_parameters_follow_the_pressure(void **state)
                               -1);
     const drift_cell *cell = &dc->cells[2][3];
     assert_float_equal(cell->v0 * 1e3, 4.98, 1e-6);
-    assert_float_equal(cell->t_max, 360 - 4 + 2, 1e-4);
+    assert_float_equal(cell->t_max, 360 - 4, 1e-4); /* the v2 table's quadratic term is ignored */
     assert_float_equal(cell->delta_b, 0.18, 1e-7);
     assert_float_equal(cell->r, 0.58, 1e-7);
     detector_destroy(dc);
 }
 
-static void the_higher_source_wins_and_then_the_newer_kind(void **state)
+static void the_older_pressure_table_is_quadratic_and_takes_distbeta_from_time2dist(void **state)
 {
     (void)state;
-    int ranks[N_CONSTANTS];
-    for (int id = 0; id < N_CONSTANTS; id++)
-        ranks[id] = 1;
-    constants_choose(ranks);
-    assert_true(ranks[CONSTANTS_T0_V2] && ranks[CONSTANTS_T2D_PRESSURE_V2] && ranks[CONSTANTS_REFERENCE_PRESSURE_V2]);
-    assert_false(ranks[CONSTANTS_T0] || ranks[CONSTANTS_T2D_PRESSURE] || ranks[CONSTANTS_TIME2DIST]);
-    assert_false(ranks[CONSTANTS_REFERENCE_PRESSURE]);
+    detector *dc = must_build((dump[]){{CONSTANTS_T2D_PRESSURE, PRESSURE_ROW},
+                                       {CONSTANTS_TIME2DIST, "3 4 0 0.004 1.5 170 0.03 0 0 0 0 0 0 0 0 0"},
+                                       {CONSTANTS_REFERENCE_PRESSURE, "0 0 0 760"},
+                                       {CONSTANTS_PRESSURE, "0 0 3 758"},
+                                       {0}},
+                              -1);
+    assert_float_equal(dc->cells[2][3].t_max, 360 - 4 + 2, 1e-4);
+    assert_true(dc->cells[2][3].dist_beta == 0.03);
+    detector_destroy(dc);
+}
 
-    ranks[CONSTANTS_T0] = ranks[CONSTANTS_TIME2DIST] = 2;
+static void v2_timing_cuts_hold_for_single_wires_with_no_allowance(void **state)
+{
+    (void)state;
+    detector *dc = with_table(CONSTANTS_TIMING_CUTS_V2, "0 2 57 60 900\n0 3 112 70 1000\n0 3 0 10 20");
+    for (int sector = 0; sector < N_SECTORS; sector++) {
+        const sense_wire *wire = &dc->wires[sector][12 + sector][56];
+        assert_true(wire->tdc_min > 60 && wire->tdc_min < 60.01 && wire->tdc_max < 900 && wire->tdc_max > 899.99);
+        assert_true(isinf(wire[-1].tdc_max) && isinf(wire[1].tdc_max));
+        assert_float_equal(dc->wires[sector][35][111].tdc_max, 1000, 0.01);
+        assert_float_equal(dc->wires[sector][35][110].tdc_max, 20, 0.01);
+    }
+    detector_destroy(dc);
+}
+
+static void the_start_time_table_takes_effect(void **state)
+{
+    (void)state;
+    detector *dc = with_table(CONSTANTS_START_TIME, "0 0 0 124.5 9");
+    assert_true(dc->typical_start_time == 124.5 && dc->start_time_spread == 9);
+    detector_destroy(dc);
+}
+
+static void beam_runs_have_coatjavas_hit_errors_unless_a_table_has_the_cell(void **state)
+{
+    (void)state;
+    dc_error error;
+    constants_table *table =
+        table_read_text(&constants_shapes[CONSTANTS_RESOLUTION], scratch_text("table", "1 2 0 0.5 0 0.1 0 2"), &error);
+    detector *dc =
+        detector_create(&(detector_constants){.tables[CONSTANTS_RESOLUTION] = table, .beam_resolution = true}, &error);
+    assert_float_equal(drift_resolution(&dc->cells[0][1], 0.3), 0.1, 1e-7);
+    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++) {
+        const sense_wire *wires = dc->wires[1][SUPERLAYER_LAYERS * superlayer];
+        const double cell_size = (wires[1].x - wires[0].x) / 2;
+        for (int step = 0; step <= 11; step++) {
+            const double y = 0.1 * step, expected = 0.06 - 0.14 * pow(y, 1.5) + 0.18 * pow(y, 2.5);
+            assert_float_equal(drift_resolution(&dc->cells[1][superlayer], y * cell_size), expected, 1e-6);
+        }
+    }
+    detector_destroy(dc);
+    table_destroy(table);
+}
+
+static void assert_chosen(table_rank ranks[N_CONSTANTS], const constants_id *used, const constants_id *unused)
+{
     constants_choose(ranks);
-    assert_true(ranks[CONSTANTS_T0] && ranks[CONSTANTS_TIME2DIST]);
-    assert_false(ranks[CONSTANTS_T0_V2] || ranks[CONSTANTS_T2D_PRESSURE_V2] || ranks[CONSTANTS_PRESSURE]);
+    for (; *used != N_CONSTANTS; used++)
+        assert_true(ranks[*used].source);
+    for (; *unused != N_CONSTANTS; unused++)
+        assert_false(ranks[*unused].source);
+}
+
+#define TABLES(...) ((const constants_id[]){__VA_ARGS__, N_CONSTANTS})
+
+static void the_source_decides_then_the_specificity_then_the_newer_kind(void **state)
+{
+    (void)state;
+    table_rank ranks[N_CONSTANTS];
+    for (int id = 0; id < N_CONSTANTS; id++)
+        ranks[id] = (table_rank){.source = 1};
+    ranks[CONSTANTS_REFERENCE_PRESSURE_V2].specificity = -1;
+    assert_chosen(
+        ranks,
+        TABLES(CONSTANTS_T0_V2, CONSTANTS_T2D_PRESSURE_V2, CONSTANTS_REFERENCE_PRESSURE_V2, CONSTANTS_TIMING_CUTS_V2),
+        TABLES(CONSTANTS_T0, CONSTANTS_T2D_PRESSURE, CONSTANTS_TIME2DIST, CONSTANTS_REFERENCE_PRESSURE,
+               CONSTANTS_TIMING_CUTS));
+
+    ranks[CONSTANTS_T0] = (table_rank){.source = 1, .specificity = 1};
+    ranks[CONSTANTS_TIME2DIST] = (table_rank){.source = 2, .specificity = -1};
+    assert_chosen(ranks, TABLES(CONSTANTS_T0, CONSTANTS_TIME2DIST),
+                  TABLES(CONSTANTS_T0_V2, CONSTANTS_T2D_PRESSURE_V2, CONSTANTS_PRESSURE));
 }
 
 static void absurd_values_are_refused_with_their_line(void **state)
@@ -231,6 +301,9 @@ static void absurd_values_are_refused_with_their_line(void **state)
         {{CONSTANTS_TIME2DIST, "1 1 0 0.004 0 170 -0.06 0 0 0 0 0 0 0.6 0.004 0"}, "distbeta is -0.06"},
         {{CONSTANTS_RESOLUTION, "1 1 0 0.28 0.005 0 0.8 1"}, "parameter3 is 0"},
         {{CONSTANTS_RESOLUTION, "1 1 0 0.28 0.005 0.1 -0.8 1"}, "the resolution comes to -"},
+        {{CONSTANTS_TIMING_CUTS_V2, "0 1 1 500 50"}, "no hit would pass"},
+        {{CONSTANTS_RASTER, "0 0 1 -2 0.001"}, "the table needs two rows"},
+        {{CONSTANTS_RASTER, "0 0 0 -2 0.001\n0 0 1 -2 0.001"}, "without a row whose indices are 0 0 2"},
         {{CONSTANTS_WIRE_STATUS, "1 1 0 1"}, "component is 0"},
     };
     dc_error error;
@@ -255,7 +328,11 @@ int main(void)
         cmocka_unit_test(the_survey_tables_take_effect),
         cmocka_unit_test(timing_cuts_follow_coatjava),
         cmocka_unit_test(drift_parameters_follow_the_pressure),
-        cmocka_unit_test(the_higher_source_wins_and_then_the_newer_kind),
+        cmocka_unit_test(the_older_pressure_table_is_quadratic_and_takes_distbeta_from_time2dist),
+        cmocka_unit_test(v2_timing_cuts_hold_for_single_wires_with_no_allowance),
+        cmocka_unit_test(the_start_time_table_takes_effect),
+        cmocka_unit_test(beam_runs_have_coatjavas_hit_errors_unless_a_table_has_the_cell),
+        cmocka_unit_test(the_source_decides_then_the_specificity_then_the_newer_kind),
         cmocka_unit_test(absurd_values_are_refused_with_their_line),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
