@@ -77,11 +77,20 @@ static double slope_beyond_edge(const drift_curve *curve)
     return fmax(slope_at(curve, curve->edge), fmax(mean, 0.2 * curve->walk_slope));
 }
 
-double drift_angle(double slope, double b_field, double torus_scale)
+double drift_twist(double b_field, double torus_scale)
 {
     const double polarity = (torus_scale > 0) - (torus_scale < 0);
-    const double angle = atan(slope) - polarity * acos(fmax(1 - 0.02 * fabs(b_field), -1));
-    return fabs(remainder(angle, PI / 3));
+    return polarity * acos(fmax(1 - 0.02 * fabs(b_field), -1));
+}
+
+double drift_fold_angle(double angle)
+{
+    return fabs(angle - PI / 3 * rint(angle * (3 / PI)));
+}
+
+double drift_angle(double slope, double b_field, double torus_scale)
+{
+    return drift_fold_angle(atan(slope) - drift_twist(b_field, torus_scale));
 }
 
 double drift_time(const drift_cell *cell, double distance, double alpha, double b_field, double beta)

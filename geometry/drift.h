@@ -28,6 +28,10 @@ typedef struct {
  * `b_field` is the field's magnitude, which twists the drift lines; only the sign of `torus_scale` counts. */
 double drift_angle(double slope, double b_field, double torus_scale);
 
+/* The two parts of drift_angle(): what the field subtracts from the track's angle, and the folding into 0..pi/6. */
+double drift_twist(double b_field, double torus_scale);
+double drift_fold_angle(double angle);
+
 /* The drift time at a distance from the wire. Below 0 and beyond the cell's edge, d_max cos(pi/6 - alpha), it goes on
  * as a straight line, so that smeared distances keep their order. */
 double drift_time(const drift_cell *cell, double distance, double alpha, double b_field, double beta);
