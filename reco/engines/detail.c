@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "geometry/vector.h"
+#include "reco/engines/banks/banks.h"
 #include "reco/engines/time_based.h"
 #include "reco/engines/track_hits.h"
 
@@ -164,17 +165,17 @@ static bool write_candidates(const detail_writer *to)
 }
 
 /* Better tracks come first, and keep the hits that they share. */
-static void mark_track_hits(const detail_writer *to, const timed_track *track, int k, double first_path)
+static void mark_track_hits(const detail_writer *to, const superlayer_track *local, double first_path)
 {
-    for (int slot = 0; slot < track->drift.n_offered[k]; slot++) {
-        if (!is_on_track(&track->drift, k, slot))
-            continue;
-        const track_hit hit = measure_track_hit(to->context, track, k, slot);
+    track_hit hits[SITE_HITS];
+    const int count = measure_track_hits(local, hits);
+    for (int i = 0; i < count; i++) {
+        const track_hit hit = hits[i];
         hit_row *row = &to->hits[hit.source];
         if (row->track)
             continue;
         row->status = HIT_ON_TRACK;
-        row->track = track->id;
+        row->track = local->track->id;
         row->side = hit.doca < 0 ? -1 : 1;
         row->time = (float)hit.time;
         row->doca = (float)hit.distance;
@@ -207,11 +208,13 @@ static int16_t mark_track_cluster(const detail_writer *to, const timed_track *tr
     return id;
 }
 
-static bool write_track_cross(detail_writer *to, const timed_track *track, int region)
+/* `local` is the track in the first superlayer of the region. */
+static bool write_track_cross(detail_writer *to, const superlayer_track *local)
 {
-    const int k = 2 * region, sector = track->drift.fit.sector;
+    const timed_track *track = local->track;
+    const int k = local->k, region = k / 2, sector = track->drift.fit.sector;
     const superlayer_plane *pair = &to->context->wires.superlayers[sector][k];
-    const track_point point = track_at(to->context, track, k, (pair[0].z + pair[1].z) / 2);
+    const track_point point = superlayer_track_at(local, (pair[0].z + pair[1].z) / 2);
     cross_row *row = add_cross(to, sector, region, point.position, point.tx, point.ty);
     if (!row)
         return false;
@@ -227,32 +230,32 @@ static bool write_track_cross(detail_writer *to, const timed_track *track, int r
     return true;
 }
 
-static bool write_trajectory(const detail_writer *to, const timed_track *track, double first_path)
+static bool write_layer_crossings(const detail_writer *to, const superlayer_track *local, double first_path)
 {
-    const int sector = track->drift.fit.sector;
-    trajectory_row *rows = results_append(to->out, TABLE_TRAJECTORY, N_LAYERS);
-    for (int layer = 0; rows && layer < N_LAYERS; layer++) {
-        const int k = layer / SUPERLAYER_LAYERS;
-        const float *state = track->drift.fit.estimate.states[k];
-        const float shift = superlayer_dz(&to->context->wires.superlayers[sector][k], state[X], state[Y]);
-        const track_point point = track_at(to->context, track, k, to->context->dc->layer_z[layer] + shift);
-        const vec3 at = tilted_to_lab(point.position, sector),
-                   u = tilted_to_lab(vec3_unit((vec3){point.tx, point.ty, 1}), sector);
-        const vec3 b = field_grid_at(&to->context->grid, sector, point.position);
-        rows[layer] = (trajectory_row){
-            to->run,
-            to->number,
-            track->id,
-            (int8_t)(sector + 1),
-            (int8_t)(layer + 1),
-            (float)at.x,
-            (float)at.y,
-            (float)at.z,
-            (float)u.x,
-            (float)u.y,
-            (float)u.z,
-            (float)(first_path + point.path),
-            (float)vec3_length(b),
+    const int sector = local->track->drift.fit.sector;
+    const vec3 middle = local->middle.position;
+    const float shift =
+        superlayer_dz(&to->context->wires.superlayers[sector][local->k], (float)middle.x, (float)middle.y);
+    trajectory_row *rows = results_append(to->out, TABLE_TRAJECTORY, SUPERLAYER_LAYERS);
+    for (int i = 0; rows && i < SUPERLAYER_LAYERS; i++) {
+        const int layer = local->k * SUPERLAYER_LAYERS + i;
+        const track_point point = superlayer_track_at(local, to->context->dc->layer_z[layer] + shift);
+        const vec3 at = tilted_to_lab(point.position, sector);
+        const vec3 u = tilted_to_lab(vec3_unit((vec3){point.tx, point.ty, 1}), sector);
+        rows[i] = (trajectory_row){
+            .run = to->run,
+            .event = to->number,
+            .track = local->track->id,
+            .sector = (int8_t)(sector + 1),
+            .layer = (int8_t)(layer + 1),
+            .x = (float)at.x,
+            .y = (float)at.y,
+            .z = (float)at.z,
+            .ux = (float)u.x,
+            .uy = (float)u.y,
+            .uz = (float)u.z,
+            .path = (float)(first_path + point.path),
+            .b_field = (float)vec3_length(field_grid_at(&to->context->grid, sector, point.position)),
         };
     }
     return rows;
@@ -265,28 +268,66 @@ static bool write_state(const detail_writer *to, const timed_track *track)
     state_row *row = results_append(to->out, TABLE_STATES, 1);
     if (!row)
         return false;
-    *row =
-        (state_row){to->run,  to->number, track->id, (int8_t)(fit->sector + 1), to->context->model.legs[0].z, state[X],
-                    state[Y], state[TX],  state[TY], .q_over_p = state[QP]};
+    *row = (state_row){
+        .run = to->run,
+        .event = to->number,
+        .track = track->id,
+        .sector = (int8_t)(fit->sector + 1),
+        .z = to->context->wires.superlayers[0][0].z,
+        .x = state[X],
+        .y = state[Y],
+        .tx = state[TX],
+        .ty = state[TY],
+        .q_over_p = state[QP],
+    };
     memcpy(row->cov, fit->outcome.cov, sizeof row->cov);
+    return true;
+}
+
+/* `first_path` is the path length from the vertex to superlayer 1. */
+static bool write_track(detail_writer *to, const timed_track *track, double first_path)
+{
+    for (int k = 0; k < N_SUPERLAYERS; k++) {
+        const superlayer_track local = track_in_superlayer(to->context, track, k);
+        mark_track_hits(to, &local, first_path);
+        if ((k % 2 == 0 && !write_track_cross(to, &local)) || !write_layer_crossings(to, &local, first_path))
+            return false;
+    }
+    return write_state(to, track);
+}
+
+static bool write_detail_tables(const reco_context *context, const event_work *event, results *out)
+{
+    detail_writer to = {
+        .context = context, .event = event, .out = out, .run = event->input->run, .number = event->input->event};
+    bool written = write_hits(&to) && write_clusters(&to) && write_candidates(&to);
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        for (int region = 0; region < N_REGIONS; region++)
+            written = written && write_crosses(&to, sector, region);
+    for (int i = 0; i < event->n_tracks && written; i++)
+        written = write_track(&to, event->tracks[i], event->vertices[i].approach.path);
+    return written;
+}
+
+static bool write_swum_tracks(const batch *all, const event_work *event, results *out)
+{
+    const reco_settings *settings = &all->context->settings;
+    track_swimmer swimmer;
+    bank_writer banks;
+    track_swimmer_start(&swimmer, all, event);
+    if (settings->banks)
+        bank_writer_start(&banks, all->context, event, out);
+    for (const swum_track *track; (track = track_swimmer_next(&swimmer));)
+        if ((settings->surface_rows && !write_surface_rows(event->input, track, out)) ||
+            (settings->banks && !write_track_banks(&banks, track)))
+            return false;
     return true;
 }
 
 bool write_detail(const batch *all, const event_work *event, results *out)
 {
-    detail_writer to = {all->context, event, out, event->input->run, .number = event->input->event};
-    bool written = write_hits(&to) && write_clusters(&to) && write_candidates(&to);
-    for (int sector = 0; sector < N_SECTORS; sector++)
-        for (int region = 0; region < N_REGIONS; region++)
-            written = written && write_crosses(&to, sector, region);
-    for (int i = 0; i < event->n_tracks && written; i++) {
-        const timed_track *track = event->tracks[i];
-        const double first_path = event->vertices[i].approach.path;
-        for (int k = 0; k < N_SUPERLAYERS; k++)
-            mark_track_hits(&to, track, k, first_path);
-        for (int region = 0; region < N_REGIONS; region++)
-            written = written && write_track_cross(&to, track, region);
-        written = written && write_trajectory(&to, track, first_path) && write_state(&to, track);
-    }
-    return written;
+    const reco_settings *settings = &all->context->settings;
+    const bool swims = (settings->surface_rows || settings->banks) && event->n_tracks + event->n_hb_tracks > 0;
+    return (!settings->detail || write_detail_tables(all->context, event, out)) &&
+           (!swims || write_swum_tracks(all, event, out));
 }

@@ -1,7 +1,8 @@
-/* An event's rows in the tables that --detail adds. */
+/* An event's rows in the tables that only some outputs need: those of --detail, and those behind the HIPO banks. */
 #pragma once
 
 #include "reco/engines/batch.h"
 
-/* False where memory runs out. */
+/* Writes the rows that the settings ask for, if any. The event's rows in the track tables must be the last ones in
+ * `out`. False where memory runs out. */
 bool write_detail(const batch *all, const event_work *event, results *out);

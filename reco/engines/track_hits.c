@@ -5,23 +5,6 @@
 #include "geometry/material.h"
 #include "kalman/reference.h"
 
-track_point track_at(const reco_context *context, const timed_track *track, int k, double z)
-{
-    const track_fit *fit = &track->drift.fit;
-    const float *at = fit->estimate.states[k];
-    const double state[N_STATE] = {at[X], at[Y], at[TX], at[TY], at[QP]};
-    const double middle = context->wires.superlayers[0][k].z, dz = z - middle;
-    double rate[N_STATE];
-    equations_of_motion(state, field_grid_at(&context->grid, fit->sector, (vec3){at[X], at[Y], middle}), rate);
-    const double tx = at[TX] + rate[TX] * dz, ty = at[TY] + rate[TY] * dz;
-    return (track_point){
-        .position = {at[X] + (at[TX] + tx) / 2 * dz, at[Y] + (at[TY] + ty) / 2 * dz, z},
-        .tx = tx,
-        .ty = ty,
-        .path = track->drift.reports[k].path - track->drift.reports[0].path + dz * sqrt(1 + tx * tx + ty * ty),
-    };
-}
-
 static double flight_to(const drift_fit *drift, int k)
 {
     double time = 0;
@@ -31,29 +14,86 @@ static double flight_to(const drift_fit *drift, int k)
     return time / SPEED_OF_LIGHT;
 }
 
-track_hit measure_track_hit(const reco_context *context, const timed_track *track, int k, int slot)
+superlayer_track track_in_superlayer(const reco_context *context, const timed_track *track, int k)
 {
     const drift_fit *drift = &track->drift;
-    const track_estimate *estimate = &drift->fit.estimate;
-    const mapped_hit *mapped = &drift->map->hits[drift->hits[k][slot]];
-    const dc_hit *raw = &track->origin->event->input->hits[mapped->source];
-    const sense_wire *wire = &context->dc->wires[raw->sector][raw->layer][raw->wire];
-    const drift_cell *cell = &context->dc->cells[raw->sector][k];
+    const float *at = drift->fit.estimate.states[k];
+    const double state[N_STATE] = {at[X], at[Y], at[TX], at[TY], at[QP]};
+    const vec3 middle = {at[X], at[Y], context->wires.superlayers[0][k].z};
+    double rate[N_STATE];
+    equations_of_motion(state, field_grid_at(&context->grid, drift->fit.sector, middle), rate);
+    return (superlayer_track){
+        .context = context,
+        .track = track,
+        .k = k,
+        .middle = {.position = middle,
+                   .tx = at[TX],
+                   .ty = at[TY],
+                   .path = drift->reports[k].path - drift->reports[0].path},
+        .tx_rate = rate[TX],
+        .ty_rate = rate[TY],
+        .beta = 1 / per_beta(drift->fit.estimate.mass, at[QP]),
+        .flight = flight_to(drift, k),
+        .twist = drift_twist(drift->reports[k].b_field, context->field.torus_scale),
+    };
+}
 
-    track_hit hit = {.source = mapped->source, .weight = drift->reports[k].weights[slot]};
-    hit.point = track_at(context, track, k, wire->z + wire->dz_dy * estimate->states[k][Y]);
+track_point superlayer_track_at(const superlayer_track *local, double z)
+{
+    const track_point *from = &local->middle;
+    const double dz = z - from->position.z, tx = from->tx + local->tx_rate * dz, ty = from->ty + local->ty_rate * dz;
+    return (track_point){
+        .position = {from->position.x + (from->tx + tx) / 2 * dz, from->position.y + (from->ty + ty) / 2 * dz, z},
+        .tx = tx,
+        .ty = ty,
+        .path = from->path + dz * sqrt(1 + tx * tx + ty * ty),
+    };
+}
+
+double propagation_time(const sense_wire *wire, double y)
+{
+    return fabs(y - (wire->read_at_high_y ? wire->y_high : wire->y_low)) / SIGNAL_SPEED;
+}
+
+static track_hit measure_slot(const superlayer_track *local, int slot)
+{
+    const drift_fit *drift = &local->track->drift;
+    const site_report *report = &drift->reports[local->k];
+    const mapped_hit *mapped = &drift->map->hits[drift->hits[local->k][slot]];
+    const dc_hit *raw = &local->track->origin->event->input->hits[mapped->source];
+    const sense_wire *wire = &local->context->dc->wires[raw->sector][raw->layer][raw->wire];
+    const drift_cell *cell = &local->context->dc->cells[raw->sector][local->k];
+
+    track_hit hit = {
+        .source = mapped->source, .weight = report->weights[slot], .b_field = report->b_field, .beta = local->beta};
+    hit.point = superlayer_track_at(local, wire->z + wire->dz_dy * local->middle.position.y);
     const vec3 at = hit.point.position;
-    const double across = hit.point.tx - wire->dx_dy * hit.point.ty, stretch = hypot(1, wire->dx_dy);
-    hit.doca = (at.x - wire->x - wire->dx_dy * at.y) / hypot(stretch, across);
+    const double across = hit.point.tx - wire->dx_dy * hit.point.ty, stretch_squared = 1 + wire->dx_dy * wire->dx_dy;
+    hit.x_per_doca = sqrt(stretch_squared + across * across);
+    hit.doca = (at.x - wire->x - wire->dx_dy * at.y) / hit.x_per_doca;
 
-    hit.beta = 1 / per_beta(estimate->mass, estimate->states[k][QP]);
-    const double within = hit.point.path - (drift->reports[k].path - drift->reports[0].path);
-    hit.flight = flight_to(drift, k) + within / (hit.beta * SPEED_OF_LIGHT);
-    hit.propagation = fabs(at.y - (wire->read_at_high_y ? wire->y_high : wire->y_low)) / SIGNAL_SPEED;
-    hit.time = mapped->time - estimate->start_time - hit.flight - hit.propagation;
-    hit.b_field = k / 2 == 1 ? drift->reports[k].b_field : 0;
-    hit.alpha = drift_angle(across / stretch, hit.b_field, context->field.torus_scale);
+    hit.flight = local->flight + (hit.point.path - local->middle.path) / (hit.beta * SPEED_OF_LIGHT);
+    hit.propagation = propagation_time(wire, at.y);
+    hit.time = mapped->time - drift->fit.estimate.start_time - hit.flight - hit.propagation;
+    hit.signed_alpha = atan(across / sqrt(stretch_squared)) - local->twist;
+    hit.alpha = drift_fold_angle(hit.signed_alpha);
     hit.distance = drift_distance(cell, hit.time, hit.alpha, hit.b_field, hit.beta);
     hit.resolution = drift_resolution(cell, fabs(hit.doca));
     return hit;
+}
+
+int measure_track_hits(const superlayer_track *local, track_hit hits[SITE_HITS])
+{
+    const drift_fit *drift = &local->track->drift;
+    int count = 0;
+    for (int slot = 0; slot < drift->n_offered[local->k]; slot++)
+        if (is_on_track(drift, local->k, slot))
+            hits[count++] = measure_slot(local, slot);
+    return count;
+}
+
+track_hit measure_track_hit(const reco_context *context, const timed_track *track, int k, int slot)
+{
+    const superlayer_track local = track_in_superlayer(context, track, k);
+    return measure_slot(&local, slot);
 }

@@ -1,7 +1,7 @@
 /* Where an event's tracks go: to the edges of the chambers, and to the surfaces of the other detectors. Units: cm. */
 #pragma once
 
-#include "reco/engines/context.h"
+#include "reco/engines/batch.h"
 
 /* The distance from a fitted track to the edge of each region, positive inside, at the layers of fiducial_layer(). It
  * comes from the fitted states alone, so it is cheap enough for every track. */
@@ -16,3 +16,37 @@ static inline void region_edges(const reco_context *context, const track_fit *fi
         edges[region] = (float)surface_edge(layer, point);
     }
 }
+
+typedef struct {
+    const surface *face;
+    trajectory_point point;
+    float edge, dx;
+} surface_crossing;
+
+/* A hit-based or time-based track, carried through the whole detector. */
+typedef struct {
+    tracking_stage stage;
+    int id, sector; /* the id counts from 1, and the sector from 0 */
+    const vertex_fit *vertex;
+    const trajectory *course;
+    int n_crossings;
+    surface_crossing crossings[MAX_SECTOR_SURFACES]; /* in the order of the table of surfaces */
+} swum_track;
+
+/* Hands out an event's tracks, first the time-based and then the hit-based ones, and swims as many at a time as the
+ * SIMD lanes hold. */
+typedef struct {
+    const batch *all;
+    const event_work *event;
+    int next, first_swum, n_swum; /* indices in the event's vertices */
+    trajectory courses[MOST_LANES];
+    swum_track track;
+} track_swimmer;
+
+void track_swimmer_start(track_swimmer *swimmer, const batch *all, const event_work *event);
+
+/* NULL after the last track. The result lasts until the next call. */
+const swum_track *track_swimmer_next(track_swimmer *swimmer);
+
+/* Appends the track's rows of TABLE_SURFACES. False where memory runs out. */
+bool write_surface_rows(const dc_event *event, const swum_track *track, results *out);
