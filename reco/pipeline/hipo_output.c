@@ -1,30 +1,43 @@
 #include "reco/pipeline/hipo_output.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-#include "data/hipo/banks/tracks.h"
-#include "data/hipo/writer.h"
+#include "data/hipo/writer_attributes.h"
+#include "reco/pipeline/parts.h"
 
 struct hipo_output {
     hipo_tracks *tracks;
     hipo_writer *writer;
+    bank_patterns drop;
+    attribute_list *attributes;
     int n_slots;
     hipo_builder *records[]; /* one for each slot of the pipeline */
 };
 
-hipo_output *hipo_output_create(output_file *file, const source_plan *plan, int threads, dc_error *error)
+hipo_output *hipo_output_open(output_file *file, const source_plan *plan, int threads, bank_patterns drop,
+                              attribute_list *attributes, dc_error *error)
 {
     const int n_slots = pipeline_slot_count(threads);
     hipo_output *output = calloc(1, sizeof *output + (size_t)n_slots * sizeof(hipo_builder *));
+    if (output) {
+        output->drop = drop;
+        output->attributes = attributes;
+    }
     while (output && output->n_slots < n_slots && (output->records[output->n_slots] = hipo_builder_create()))
         output->n_slots++;
     if (!output || output->n_slots < n_slots)
         error_set(error, "out of memory");
-    else if ((output->tracks = hipo_tracks_create(plan->paths, plan->n_paths, error)) &&
+    else if ((output->tracks = hipo_tracks_create(plan->paths, plan->n_paths, drop, error)) &&
              (output->writer = hipo_writer_create(file, hipo_tracks_dictionary(output->tracks), error)))
         return output;
     hipo_output_destroy(output);
     return NULL;
+}
+
+hipo_output *hipo_output_create(output_file *file, const source_plan *plan, int threads, dc_error *error)
+{
+    return hipo_output_open(file, plan, threads, (bank_patterns){0}, NULL, error);
 }
 
 void hipo_output_destroy(hipo_output *output)
@@ -68,15 +81,55 @@ static bool seal(void *state, const pipeline_parcel *parcel, dc_error *error)
 static bool commit(void *state, const pipeline_parcel *parcel, dc_error *error)
 {
     const hipo_output *output = state;
+    if (output->attributes)
+        part_add_parcel(output->attributes, parcel);
     return !parcel->totals.events || hipo_writer_append(output->writer, output->records[parcel->slot], error);
 }
 
 pipeline_sink hipo_output_sink(hipo_output *output)
 {
-    return (pipeline_sink){output, take_batch, seal, commit, NULL};
+    return (pipeline_sink){.state = output, .take_batch = take_batch, .seal = seal, .commit = commit};
 }
 
 bool hipo_output_finish(hipo_output *output, dc_error *error)
 {
-    return hipo_writer_finish(output->writer, error);
+    return output->attributes ? hipo_write_attributes(output->writer, output->attributes, error)
+                              : hipo_writer_finish(output->writer, error);
+}
+
+static void warn_of_stale_banks(const hipo_tracks *tracks, void (*warn)(const char *message))
+{
+    enum { MOST_NAMES = 64 };
+    const char *names[MOST_NAMES];
+    const int count = hipo_tracks_stale_banks(tracks, names, MOST_NAMES);
+    if (count == 0)
+        return;
+    /* A reconstructed file has dozens of such banks, so those of one family are named together. */
+    char list[512] = "";
+    for (int i = 0; i < count && i < MOST_NAMES; i++) {
+        const bool is_family = strncmp(names[i], "REC", 3) == 0;
+        char word[64];
+        snprintf(word, sizeof word, " '%.*s%s'", is_family ? 3 : 40, names[i], is_family ? "*" : "");
+        if (!strstr(list, word))
+            snprintf(list + strlen(list), sizeof list - strlen(list), " --drop%s", word);
+    }
+    dc_error text;
+    error_set(&text,
+              "%d of the copied banks still describe%s the input's older tracks, so links from there, such as "
+              "REC::Track.index, lead to the wrong rows of ours; run coatjava's later stages again, or leave %s out "
+              "with%s",
+              count, count == 1 ? "s" : "", count == 1 ? "it" : "them", list);
+    warn(text.message);
+}
+
+void hipo_output_warn(const hipo_output *output, void (*warn)(const char *message))
+{
+    for (int i = 0; i < output->drop.count; i++)
+        if (!hipo_tracks_knows(output->tracks, output->drop.patterns[i])) {
+            dc_error text;
+            error_set(&text, "--drop '%s' matches no bank; a pattern must match a whole name, as 'REC::*' does",
+                      output->drop.patterns[i]);
+            warn(text.message);
+        }
+    warn_of_stale_banks(output->tracks, warn);
 }

@@ -1,30 +1,19 @@
-/* One event's results as coatjava's tracking banks, for hipo_tracks.c. docs/hipo-output.md says what each column
- * holds. */
+/* Turns the rows of data/tables/banks.h into coatjava's tracking banks. */
 #pragma once
 
 #include "data/hipo/builder.h"
 #include "data/tables/results.h"
 
-enum {
-    OLD_BANK_HB_TRACKS,
-    OLD_BANK_TRACKS,
-    OLD_BANK_COVARIANCES,
-    OLD_BANK_HITS,
-    OLD_BANK_CROSSES,
-    OLD_BANK_TRAJECTORY,
-    OLD_N_TRACK_BANKS
-};
-
-/* The official schema of one of these banks. */
-const char *track_bank_schema(int bank);
+/* Adds the official schema of a bank to a dictionary. NULL on failure. */
+const hipo_schema *track_bank_define(const bank_layout *layout, hipo_dictionary *dictionary, dc_error *error);
 
 typedef struct {
     const results *all;
     size_t index; /* of the event in `all` */
-    /* NULL where the input's DC::tdc is kept. Otherwise that bank holds just this event's hits, and their ids follow.
-     */
+    /* NULL where the input's bank of hits is kept. Otherwise the output's DC::tdc holds just the hits of this event,
+     * and the hits' ids follow it. */
     const dc_event *renumbered;
 } track_source;
 
-/* Adds the banks that have rows to the builder's open event. */
-void track_banks_add(const hipo_schema *const schemas[OLD_N_TRACK_BANKS], track_source source, hipo_builder *builder);
+/* Adds a bank to the builder's open event, unless it has no rows. `schema` is from track_bank_define(). */
+void track_bank_add(const bank_layout *layout, const hipo_schema *schema, track_source source, hipo_builder *builder);
