@@ -1,6 +1,11 @@
 cmake_minimum_required(VERSION 3.18)
 project(dcreco VERSION 1.1.0 LANGUAGES C DESCRIPTION "Track reconstruction for the CLAS12 drift chambers")
 
+# The kernels use __builtin_convertvector.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_C_COMPILER_VERSION VERSION_LESS 9)
+    message(FATAL_ERROR "dcreco needs GCC 9 or later. On AlmaLinux 8, use gcc-toolset-12 as docs/install.md describes.")
+endif()
+
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()

@@ -1,5 +1,5 @@
 /* A vector of elements picked from two others by constant indices; those of the second vector follow those of the
- * first. GCC before version 12, as AlmaLinux 8 and 9 have it, wants the indices as a vector of integers. */
+ * first. GCC before version 12, such as AlmaLinux 9's, wants the indices as a vector of integers. */
 #pragma once
 
 #if defined(__clang__) || __GNUC__ >= 12

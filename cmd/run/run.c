@@ -1,7 +1,6 @@
 /* dcreco run: hits in, tracks out. */
 #include "cmd/run/run.h"
 
-#include <inttypes.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
@@ -187,33 +186,6 @@ static bool warn_of_earlier_losses(const run_state *run)
     return count > 0;
 }
 
-/* With the right field and constants, the fits reject every candidate in well under 1 % of simulated events. */
-static void warn_of_poor_fits(const pipeline_totals *totals)
-{
-    enum { LEAST_EVENTS = 20 };
-    const uint64_t rejected = totals->with_status[__builtin_ctz(EVENT_NO_TRACKS)];
-    if (rejected >= LEAST_EVENTS && rejected > totals->tracks)
-        command_warning(&command,
-                        "the fits rejected every candidate in %" PRIu64 " events, and kept only %" PRIu64
-                        " track%s; check the field, the constants and the cuts",
-                        rejected, totals->tracks, plural(totals->tracks));
-}
-
-/* Overlapping shell patterns name a file twice, and its tracks would then count twice in an analysis. */
-static void warn_of_repeated_input(const run_state *run)
-{
-    size_t count = 0;
-    char *const *ids = attributes_texts(&run->h5.attributes, "input_ids", &count);
-    const char *const *paths = run->job.plan.paths;
-    for (size_t i = 1; i < count; i++)
-        for (size_t earlier = 0; *ids[i] && earlier < i; earlier++)
-            if (!strcmp(ids[i], ids[earlier])) {
-                command_warning(&command, "%s and %s are the same input, so its events are reconstructed again",
-                                paths[earlier], paths[i]);
-                return;
-            }
-}
-
 static int conclude(run_state *run, bool partial)
 {
     const bool damaged = warn_of_earlier_losses(run) || run->totals.losses;
@@ -222,14 +194,9 @@ static int conclude(run_state *run, bool partial)
     dc_error filled;
     if (h5_output_warning(&run->h5, &filled))
         command_warning(&command, "%s", filled.message);
-    warn_of_repeated_input(run);
-    warn_of_poor_fits(&run->totals);
+    warn_of_repeated_inputs(&run->job.plan, &run->h5.attributes, printed_warnings(&command));
     if (!run->totals.events && !run->earlier && !partial)
-        command_warning(
-            &command, "no event was read%s",
-            run->job.plan.shard.count > 1
-                ? ": shards are whole records, and there are fewer records than shards; merge needs this part too"
-                : "");
+        warn_of_no_events(&run->job.plan, printed_warnings(&command));
     if (!run->chosen.quiet) {
         const h5_table *events = run->earlier ? h5_reader_table(run->earlier, "events") : NULL;
         if (events)

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "data/hdf5/reader.h"
+#include "data/hipo/writer_attributes.h"
 
 /* Any attribute that is not here is a setting, or by its prefix the content of a file. */
 static const struct {
@@ -66,6 +67,12 @@ part_state part_state_from(const attribute_list *attributes)
 
 static bool read_attributes(const char *path, attribute_list *attributes, dc_error *error)
 {
+    /* An output may be a pipe or a device, and opening that for reading could wait for ever. */
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
+        return error_set(error, "%s: not a regular file", path);
+    if (!h5_is_hdf5(path))
+        return hipo_read_attributes(path, attributes, error);
     h5_reader *reader = h5_reader_open(path, error);
     if (!reader)
         return false;

@@ -34,7 +34,8 @@ static inline bool part_is_finished(part_state state)
     return state == PART_COMPLETE || state == PART_DAMAGED;
 }
 
-/* The state of an output file; `error` says why it is unreadable. The first also adds its attributes to a list. */
+/* The state of an output file, HDF5 or HIPO; `error` says why it is unreadable. The first also adds its attributes to a
+ * list. */
 part_state part_read(const char *path, attribute_list *attributes, dc_error *error);
 part_state part_state_of(const char *path, dc_error *error);
 part_state part_state_from(const attribute_list *attributes);
