@@ -15,7 +15,7 @@ static void add_run_option(farm_plan *plan, const given_option *given)
     }
     char absolute[PATH_MAX];
     const char *argument = given->spec->argument;
-    const bool is_path = (strstr(argument, "FILE") || strstr(argument, "DIR")) && strcmp(given->text, "built-in");
+    const bool is_path = (strstr(argument, "FILE") || strstr(argument, "DIR")) && strcmp(given->text, BUILT_IN_MAP);
     words_add(&plan->options, "--%s=%s", given->spec->name,
               is_path && realpath(given->text, absolute) ? absolute : given->text);
 }

@@ -107,6 +107,7 @@ static void describe_settings(const reco_job *job, const job_options *options, c
     const job_options plain = job_default_options();
     attribute_list defaults = {0};
     job_describe(&plain, &plain.settings, &defaults);
+    conditions_describe_defaults(&defaults);
     part_mark_non_defaults(attributes, &defaults, options->config);
     attributes->out_of_memory |= defaults.out_of_memory;
     attributes_free(&defaults);

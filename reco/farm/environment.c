@@ -37,6 +37,14 @@ void environment_record(farm_plan *plan, const attribute_list *settings)
 {
     words_free(&plan->environment);
     record_snapshot(plan, settings);
+    /* The others are read only together with a YAML file. */
+    for (const char *const *name = conditions_environment; *name && has_option(plan, "--yaml="); name++) {
+        char absolute[PATH_MAX];
+        struct stat status;
+        const char *value = value_of(*name);
+        const bool is_folder = stat(value, &status) == 0 && S_ISDIR(status.st_mode) && realpath(value, absolute);
+        words_add(&plan->environment, "%s=%s", *name, is_folder ? absolute : value);
+    }
 }
 
 bool environment_restore(const farm_plan *plan, bool keeps_present, dc_error *error)

@@ -114,6 +114,44 @@ class WithoutSlurm(FarmTest):
         self.assertEqual(shlex.split(local[1])[-1], str(self.inputs[1]))
         self.assertFalse(self.out.exists())
 
+    def test_the_throttle_holds_across_arrays_and_leaves_the_merge_alone(self):
+        first, second, merge = map(shlex.split, self.farm(*self.inputs, "--dry-run", "--shards", 400, "--throttle", 7).stdout.splitlines())
+        self.assertIn("--array=0-1000%7", first)
+        self.assertLessEqual({"--array=0-198%7", "--dependency=afterany:JOB1"}, set(second))
+        self.assertEqual([word for word in merge if word.startswith("--array")], [])
+
+    def test_the_warnings_of_the_tasks_are_summarised(self):
+        rows = "event,sector,layer,component,TDC\n1,1,1,1,200\n"
+        inputs = [self.write(f"{count}.csv", rows + "1,1,1,999,200\n" * count) for count in range(3)]
+        said = self.farm(*inputs, "--local", "--torus", -1, "--solenoid", -1).stderr
+        for text in (said, self.farm("--status").stdout):
+            self.assertRegex(text, r"(?s)2 of the 3 tasks gave warnings.*warning in 2 tasks \(such as task 1\): skipped 1 hit ")
+        # A task that is redone from the start leaves its former warnings behind.
+        inputs[1].write_text(rows)
+        (self.out / "parts/00001-1.h5").unlink()
+        (self.out / "tracks.h5").unlink()
+        self.assertIn("warning in 1 task (task 2)", self.farm("--local").stderr)
+
+    def test_hipo_output_is_one_file_per_input_and_restarts(self):
+        inputs, options = (self.cut_input(), *self.inputs[1:]), ("--format", "hipo", "--drop", "MC::*")
+        self.assertNotIn("--dependency", self.farm(*inputs, *options, "--dry-run").stdout)
+        self.assertIn("3: 2 done, 1 damaged", self.farm(*inputs, *options, "--local", expect=3).stderr)
+        first, second, third = sorted((self.out / "hipo").iterdir())
+        self.assertEqual((third.name, (self.out / "tracks.h5").exists()), ("00002-three.hipo", False))
+        dcreco("run", inputs[2], *options[2:], "-o", self.folder / "alone.hipo")
+        self.assertEqual(third.read_bytes(), (self.folder / "alone.hipo").read_bytes())
+        self.assertNotIn("MC::", dcreco("info", third).stdout)
+
+        whole, written = third.read_bytes(), first.stat().st_mtime_ns
+        second.unlink()
+        third.write_bytes(whole[:-100])
+        self.assertIn("3: 1 damaged, 2 failed", self.farm("--status", expect=1).stdout)
+        self.farm("--local", expect=3)
+        self.assertEqual((third.read_bytes(), second.exists(), first.stat().st_mtime_ns), (whole, True, written))
+        self.assertIn("--format=hipo", self.farm(*inputs, "--local", expect=1).stderr)
+        for wrong in (("--task", 3), (*inputs, *options, "--shards", 2), (*inputs, *options[2:])):
+            self.farm(*wrong, "--local", expect=2)
+
     def test_mistakes_are_refused_before_any_work(self):
         one = self.inputs[0]
         broken_name = self.write("two\nlines.hipo", one.read_bytes())
@@ -187,7 +225,7 @@ class OnSlurm(FarmTest):
         self.out = self.folder / (AWKWARD + "\\")
         inputs = self.cut_input(), *self.inputs[1:]
         self.write("cuts.conf", "# the defaults\n")
-        self.farm(*inputs, "--shards", 2, "--config", "cuts.conf", "--sbatch=--chdir=/", "--wait", expect=3)
+        self.farm(*inputs, "--shards", 2, "--config", "cuts.conf", "--sbatch=--chdir=/", "--throttle", 3, "--wait", expect=3)
         self.assert_same_as_one_run(*inputs, expect=3)
         self.assertIn("exited with 3", (self.out / "logs/slurm.log").read_text())
 
@@ -204,6 +242,14 @@ class OnSlurm(FarmTest):
         self.assertRegex(self.farm("--status", "--wait", expect=1).stdout, r"2 done, 1 failed\nMerge:  failed")
         self.assertIn("00000-one.h5", (self.out / "logs/merge.log").read_text())
         self.assertIn("task 3 exited with 1", (self.out / "logs/slurm.log").read_text())
+
+    def test_a_throttle_reaches_the_arrays_and_hipo_needs_no_merge(self):
+        self.farm(*self.inputs, "--format", "hipo", "--throttle", 1, "--partition", "closed")
+        (job,) = {job for (job,) in self.queue("%F")}
+        self.assertIn("ArrayTaskThrottle=1", self.slurm("scontrol", "show", "job", job))
+        self.slurm("scontrol", "update", f"JobId={job}", "Partition=main")
+        self.assertIn("3: 3 done", self.farm("--status", "--wait").stdout)
+        self.assertEqual(len(list(self.out.glob("hipo/*.hipo"))), 3)
 
     def test_sbatch_refusals_are_passed_on(self):
         done = self.farm(*self.inputs, "--partition", "absent", expect=1)
