@@ -63,7 +63,7 @@ static bool add_drop_pattern(const char *text, void *field, dc_error *error)
 
 const option_spec run_drop_options[] = {
     {"drop", 0, OPTION_CUSTOM, 0, "PATTERN", .parse = add_drop_pattern,
-     .help = "leave the input's banks whose names match, such as 'REC*', out of HIPO output; may be repeated"},
+     .help = "leave the banks whose names match, such as 'REC*', out of HIPO output; may be repeated"},
     {0},
 };
 
@@ -144,15 +144,19 @@ static bool open_output(run_state *run, const job_options *options, dc_error *er
     run->file = reco_job_create_output(&run->job, options, path, replaces, error);
     if (!run->file)
         return false;
-    if (names_hipo(path))
-        return (run->hipo = hipo_output_create(run->file, &run->job.plan, run->job.pipeline.threads, error));
+    if (names_hipo(path)) {
+        const bank_patterns drop = {.patterns = run->chosen.drop.patterns, .count = run->chosen.drop.count};
+        run->hipo =
+            hipo_output_open(run->file, &run->job.plan, run->job.pipeline.threads, drop, &run->h5.attributes, error);
+        return run->hipo;
+    }
     command_check_ending(&command, path, "HDF5");
     /* A signal does not end the copy, so that the file is as far along afterwards as it was before. */
     return h5_output_open(&run->h5, output_file_temporary_path(run->file), path, run->job.settings.detail, error) &&
            (!run->earlier || h5_output_copy(&run->h5, run->earlier, NULL, error));
 }
 
-static bool finish_h5(run_state *run, bool partial, dc_error *error)
+static void complete_attributes(run_state *run, bool partial)
 {
     attribute_list met = {0};
     conditions_describe_origins(run->job.conditions, &met);
@@ -162,7 +166,6 @@ static bool finish_h5(run_state *run, bool partial, dc_error *error)
     run->h5.attributes.out_of_memory |= met.out_of_memory;
     attributes_free(&met);
     part_end(&run->h5.attributes, partial, run->job.plan.parcels_done + (int64_t)run->totals.parcels);
-    return h5_output_finish(&run->h5, &run->totals, error);
 }
 
 static bool finish_output(run_state *run, bool partial, dc_error *error)
@@ -170,7 +173,8 @@ static bool finish_output(run_state *run, bool partial, dc_error *error)
     if (run->hipo && partial)
         return error_set(error, "interrupted; %s was not written, since HIPO cannot be marked as partial",
                          run->chosen.output);
-    if (run->hipo ? !hipo_output_finish(run->hipo, error) : !finish_h5(run, partial, error))
+    complete_attributes(run, partial);
+    if (run->hipo ? !hipo_output_finish(run->hipo, error) : !h5_output_finish(&run->h5, &run->totals, error))
         return false;
     output_file *file = run->file;
     run->file = NULL;
@@ -187,6 +191,11 @@ static bool warn_of_earlier_losses(const run_state *run)
     return count > 0;
 }
 
+static void warn(const char *message)
+{
+    command_warning(&command, "%s", message);
+}
+
 static int conclude(run_state *run, bool partial)
 {
     const bool damaged = warn_of_earlier_losses(run) || run->totals.losses;
@@ -196,6 +205,8 @@ static int conclude(run_state *run, bool partial)
     if (h5_output_warning(&run->h5, &filled))
         command_warning(&command, "%s", filled.message);
     warn_of_repeated_inputs(&run->job.plan, &run->h5.attributes, printed_warnings(&command));
+    if (run->hipo)
+        hipo_output_warn(run->hipo, warn);
     if (!run->totals.events && !run->earlier && !partial)
         warn_of_no_events(&run->job.plan, printed_warnings(&command));
     if (!run->chosen.quiet) {
@@ -286,7 +297,8 @@ static bool parse_options(int argc, char **argv, run_options *chosen, job_option
                                    {0}};
     if (!options_parse(&command, groups, argc, argv, line))
         return false;
-    options->settings.detail |= chosen->output && names_hipo(chosen->output);
+    options->settings.banks = chosen->output && names_hipo(chosen->output);
+    options->settings.surface_rows &= !options->settings.banks; /* --detail adds nothing to HIPO */
     return true;
 }
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "data/file_kind.h"
 #include "reco/pipeline/parts.h"
 #include "reco/pipeline/parts_first_release.h"
 
@@ -108,7 +109,7 @@ static bool same_content(const attribute_list *a, const attribute_list *b, const
         return error_set(error, "only one of the two uses %s", path_of(of_a ? of_a : of_b));
     if (!strcmp(attributes_text(a, name, ""), attributes_text(b, name, "")))
         return true;
-    if (strcmp(path_of(of_a), path_of(of_b)))
+    if (strcmp(path_of(of_a), path_of(of_b)) && !file_is_same(path_of(of_a), path_of(of_b)))
         return error_set(error, "the content of %s differs from that of %s", path_of(of_a), path_of(of_b));
     return error_set(error, "the content of %s has changed", path_of(of_a));
 }
