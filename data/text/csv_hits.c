@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "data/event_set.h"
+#include "data/input/event_set.h"
 #include "data/text/csv.h"
 
 enum { EVENT, SECTOR, LAYER, COMPONENT, TDC, RUN, ORDER, TIMESTAMP, N_FIELDS };

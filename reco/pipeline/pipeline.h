@@ -7,7 +7,7 @@
  * cmd/shared/reco_job.h sets all this up from a command line. */
 #pragma once
 
-#include "data/event_source.h"
+#include "data/input/event_source.h"
 #include "reco/engines/reco.h"
 #include "reco/pipeline/totals.h"
 

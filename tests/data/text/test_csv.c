@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "data/event_set.h"
+#include "data/input/event_set.h"
 #include "data/text/csv.h"
 #include "data/text/csv_hits.h"
 #include "tests/support/files.h"

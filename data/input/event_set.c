@@ -1,4 +1,4 @@
-#include "data/event_set.h"
+#include "data/input/event_set.h"
 
 #include <stdlib.h>
 

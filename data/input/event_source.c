@@ -1,4 +1,4 @@
-#include "data/event_source.h"
+#include "data/input/event_source.h"
 
 #include <inttypes.h>
 #include <math.h>
