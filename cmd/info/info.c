@@ -1,10 +1,10 @@
 /* `dcreco info`: says what a file holds. Files of events are in events.c. */
-#include "cmd/info/info.h"
-
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "cmd/commands.h"
+#include "cmd/info/events.h"
+#include "cmd/info/facts.h"
 #include "cmd/shared/map_summary.h"
 #include "cmd/shared/options.h"
 #include "data/ccdb/folder.h"
@@ -19,34 +19,11 @@ static const command_spec command = {
     .synopsis = "FILE...",
     .description = "Say what a file holds: HIPO or CSV hits, LUND events, an HDF5 output of dcreco, a field map, a\n"
                    "table of constants, or a CCDB snapshot. A file of events is read to its end, so this also checks\n"
-                   "it: the exit code is 3 where it is damaged.\n",
+                   "it: the exit code is 3 if it is damaged.\n",
     .examples = "  dcreco info events.hipo\n  dcreco info tracks.h5\n",
     .min_operands = 1,
     .max_operands = ANY_OPERANDS,
 };
-
-void print_fact(const char *label, const char *format, ...)
-{
-    char line[2048];
-    const int start = snprintf(line, sizeof line, "  %-20.200s ", label);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(line + start, sizeof line - (size_t)start, format, arguments);
-    va_end(arguments);
-    for (char *c = line; *c; c++)
-        if ((unsigned char)*c < ' ' || *c == '\x7f')
-            *c = '?';
-    puts(line);
-}
-
-static void print_attribute(const attribute *item)
-{
-    char value[1024];
-    if (item->kind != ATTRIBUTE_TEXTS || item->n_texts == 0)
-        print_fact(item->name, "%s", attribute_format(item, value, sizeof value));
-    for (size_t i = 0; item->kind == ATTRIBUTE_TEXTS && i < item->n_texts; i++)
-        print_fact(i ? "" : item->name, "%s", item->texts[i]);
-}
 
 static int describe_hdf5(const char *path, dc_error *error)
 {
@@ -61,11 +38,12 @@ static int describe_hdf5(const char *path, dc_error *error)
                                    : "");
     size_t n_tables = 0;
     const h5_table *tables = h5_reader_tables(reader, &n_tables);
-    for (size_t i = 0; i < n_tables; i++)
-        print_fact(tables[i].name, "%zu rows, %zu columns", tables[i].n_rows, tables[i].n_columns);
-    puts("Attributes:");
-    for (size_t i = 0; i < attributes->count; i++)
-        print_attribute(&attributes->items[i]);
+    for (const h5_table *table = tables; table < tables + n_tables; table++) {
+        const h5_column *entry = h5_table_column(table, entry_column.name);
+        print_fact(table->name, "%zu rows, %zu columns", table->n_rows,
+                   table->n_columns - (entry && entry->is_rebuilt));
+    }
+    print_attributes(attributes);
     h5_reader_close(reader);
     return EXIT_OK;
 }
@@ -88,7 +66,7 @@ static int describe_ccdb(const char *path, dc_error *error)
     return EXIT_OK;
 }
 
-/* Only its name tells a table of constants, as it does for --constants. */
+/* A table of constants is recognised by its file name, as it is for --constants. */
 static int describe_text(const char *path, dc_error *error)
 {
     const int id = constants_shape_of_name(basename(path), constants_shapes, N_CONSTANTS);

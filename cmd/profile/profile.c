@@ -59,7 +59,7 @@ static bool open_scratch(profile_state *state, dc_error *error)
     if (file < 0)
         return error_set(error, "%s: no temporary file can be made there: %s; set TMPDIR", folder, strerror(errno));
     close(file);
-    const bool ok = h5_output_open(&state->h5, state->scratch, state->scratch, state->job.settings.detail, error);
+    const bool ok = h5_output_start(&state->h5, state->scratch, state->scratch, error);
     unlink(state->scratch);
     return ok;
 }

@@ -8,6 +8,7 @@ typedef struct {
     const hipo_column *sector, *layer, *wire, *order, *tdc;
     unsigned order_tags;
     bool keeps_order[UINT8_MAX + 1]; /* the same choice, for each value of a one-byte `order` */
+    uint16_t first_other_order;      /* all values below this one are kept */
     bool has_usual_types;            /* the columns have the types of every release so far */
 } hit_bank_reader;
 

@@ -53,6 +53,11 @@ void csv_hits_close(csv_hits *reader)
     free(reader);
 }
 
+bool csv_hits_has_times(const csv_hits *reader)
+{
+    return reader->columns[TDC] >= 0;
+}
+
 static read_status read_row(csv_hits *reader, dc_error *error)
 {
     const read_status status = csv_next_row(reader->csv, error);

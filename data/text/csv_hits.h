@@ -14,6 +14,9 @@ typedef struct csv_hits csv_hits;
 csv_hits *csv_hits_open(const char *path, const decoding_options *options, dc_error *error);
 void csv_hits_close(csv_hits *reader); /* NULL is allowed */
 
+/* Whether the table has a TDC column. */
+bool csv_hits_has_times(const csv_hits *reader);
+
 /* Appends the next event to the batch. Fails on a malformed row, on an event whose number came before, and on one
  * of more than MAX_EVENT_ROWS rows. */
 read_status csv_hits_next(csv_hits *reader, event_batch *batch, dc_error *error);

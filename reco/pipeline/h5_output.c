@@ -27,6 +27,12 @@ static const table_layout timing_layout = {"timing", "CPU time and work of each 
                                            sizeof(timing_row), timing_columns,
                                            sizeof timing_columns / sizeof *timing_columns};
 
+bool h5_output_start(h5_output *output, const char *path, const char *name, dc_error *error)
+{
+    output->writer = h5_writer_create(path, name, table_set_of(&output->attributes), error);
+    return output->writer;
+}
+
 bool h5_output_open(h5_output *output, const char *path, const char *name, bool detail, dc_error *error)
 {
     output->writer =

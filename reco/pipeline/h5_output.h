@@ -13,7 +13,9 @@ typedef struct {
     int64_t counts[N_ENGINES];
 } h5_output;
 
-/* Starts the writer of a zeroed output, whose attributes may be set already. Arguments as for h5_writer_create(). */
+/* Starts the writer of an output that is zeroed apart from its attributes, which decide what tables it has. `path` and
+ * `name` are as for h5_writer_create(). */
+bool h5_output_start(h5_output *output, const char *path, const char *name, dc_error *error);
 bool h5_output_open(h5_output *output, const char *path, const char *name, bool detail, dc_error *error);
 void h5_output_close(h5_output *output);
 

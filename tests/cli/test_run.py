@@ -81,7 +81,7 @@ class Output(OutputTest):
         events = [event(), hits_event(2, []), self.event(2, run=0, torus=1e20), self.event(3)]
         out = self.reconstruct("out.h5", self.write("in.hipo", hipo_file(records(events, 1))))
         self.assertEqual([status & 3 for status in column(out, "events/status")], [1, 2, 1, 0])
-        self.assertNotIn("warning", self.said)
+        self.assertEqual(re.findall("warning: .*in.hipo: (.*) and so", self.said), ["1 event with DC hits had run 0"])
         together = self.reconstruct("together.h5", self.write("together.hipo", hipo_file([events])))
         self.assertSameOutput(out, together, ("inputs", "input_ids"))
 

@@ -68,7 +68,7 @@ static const char *write_file(const char *tdc, int n_records, int run, double to
 static int read_file(const char *path, event_batch *batch)
 {
     dc_error error;
-    event_batch_clear(batch);
+    event_batch_free(batch);
     hipo_reader *reader = hipo_reader_open(path, &error);
     if (!reader)
         return -1;
