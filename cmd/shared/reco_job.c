@@ -27,15 +27,19 @@ int reco_job_open(reco_job *job, const command_spec *command, const job_options 
                                .shard = options->shard},
                       .pipeline.threads = threads < PIPELINE_MAX_THREADS ? (int)threads : PIPELINE_MAX_THREADS};
     dc_error error;
-    if (!job_settings(options, &job->settings, &error) || !reco_job_rewind(job, &error))
+    if (!job_settings(options, &job->settings, &error) ||
+        !(job->conditions = conditions_create(command, &options->conditions, &error)))
+        return command_failure(command, &error);
+    if (!job->plan.order_tags)
+        job->plan.order_tags = conditions_order_tags(job->conditions);
+    if (!reco_job_rewind(job, &error))
         return command_failure(command, &error);
     const char *csv = event_source_first_csv(job->pipeline.source);
     if (csv && (isnan(options->conditions.torus) || isnan(options->conditions.solenoid)))
         return usage_error(
             command, "%s is read as CSV, which holds no field scales; give both, such as --torus -1 --solenoid -1",
             csv);
-    job->conditions = conditions_create(command, &options->conditions, &error);
-    job->cache = job->conditions ? context_cache_create(job->conditions, &job->settings, &error) : NULL;
+    job->cache = context_cache_create(job->conditions, &job->settings, &error);
     if (!job->cache)
         return command_failure(command, &error);
     job->pipeline.contexts = context_cache_provider(job->cache);
@@ -53,8 +57,8 @@ void reco_job_close(reco_job *job)
 output_file *reco_job_create_output(const reco_job *job, const job_options *options, const char *path, bool force,
                                     dc_error *error)
 {
-    const conditions_options *chosen = &options->conditions;
-    const char *const others[] = {options->config, chosen->torus_map, chosen->solenoid_map, chosen->ccdb};
+    const char *others[1 + MAX_CONDITIONS_FILES] = {options->config};
+    conditions_files(job->conditions, others + 1);
     const int count = job->plan.n_paths;
     const char **read = (const char **)malloc((size_t)count * sizeof *read + sizeof others);
     if (!read) {
@@ -82,6 +86,8 @@ pipeline_end reco_job_run(reco_job *job, pipeline_sink sink, pipeline_totals *to
 
 void reco_job_describe(const reco_job *job, const job_options *options, attribute_list *attributes)
 {
-    job_describe(options, &job->settings, attributes);
+    job_options in_force = *options;
+    in_force.order_tags = job->plan.order_tags;
+    job_describe(&in_force, &job->settings, attributes);
     conditions_describe_options(job->conditions, attributes);
 }
