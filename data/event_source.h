@@ -1,0 +1,4 @@
+/* This header has moved. */
+#pragma once
+
+#include "data/input/event_source.h"
