@@ -17,12 +17,12 @@ typedef struct {
 
 /* Bits of a track's status. 0 is an ordinary track. */
 enum {
-    TRACK_FIVE_SUPERLAYERS = 1 << 0, /* one superlayer has fewer than three of its hits */
+    TRACK_FIVE_SUPERLAYERS = 1 << 0, /* it has fewer than three hits in one superlayer */
     TRACK_NO_MOMENTUM = 1 << 1,      /* torus off: q and p_err are 0, and (px, py, pz) is a unit vector */
     TRACK_SHARED_HITS = 1 << 2,      /* a better track has some of its hits */
     TRACK_RESCUED = 1 << 3,          /* the first fit failed, and the rescue found it */
     TRACK_NOT_CONVERGED = 1 << 4,    /* the last iteration still moved it by more than its error */
-    TRACK_OFF_BEAM = 1 << 5,         /* it does not come from the beam line, so the beam constraint is unsound */
+    TRACK_OFF_BEAM = 1 << 5,         /* it does not come from the beam line, so the beam constraint is not valid */
     TRACK_OUT_OF_TIME = 1 << 6,      /* its hits do not fit the event's start time, so it was fitted with its own */
     TRACK_NO_VERTEX = 1 << 7,        /* too slow to be followed back through the solenoid: it is given at region 1 */
 };
@@ -32,13 +32,15 @@ enum { TRACK_COVARIANCES = 21 };
 /* A track at its closest approach to the beam line, in the lab frame. */
 typedef struct {
     int32_t run, event;
-    int16_t id;    /* a beam-constrained track has the id of its free twin */
-    int16_t hb_id; /* the hit-based track that it grew from; its own id for a hit-based track */
+    int16_t id;    /* the same with and without the beam constraint */
+    int16_t hb_id; /* the hit-based track that its fit started from; its own id for a hit-based track */
     int8_t sector, q;
-    int16_t pid; /* the mass hypothesis of the fit, as a PDG code: +-211 or 2212 */
+    int32_t pid; /* the species whose mass the fit assumed, as a PDG code */
     float px, py, pz, vx, vy, vz;
     float p_err, chi2;
-    float proton_prob; /* by its times and its scattering, against a pion; 0 for a negative or a hit-based track */
+    float proton_prob;                /* that it is a proton or an antiproton, from its times and its scattering */
+    float start_time, start_time_err; /* from its own hits; both 0 for a hit-based track */
+    float edges[N_REGIONS];           /* the distance to the edge of each chamber, positive inside */
     int16_t ndf, n_hits;
     uint32_t status;              /* TRACK_ bits */
     float cov[TRACK_COVARIANCES]; /* of (vx, vy, vz, px, py, pz): the lower triangle, row by row */

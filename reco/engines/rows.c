@@ -2,6 +2,8 @@
 #include <math.h>
 
 #include "reco/engines/detail.h"
+#include "reco/engines/start_time.h"
+#include "reco/engines/trajectories.h"
 #include "reco/engines/vertex.h"
 
 enum { PDG_PION = 211, PDG_PROTON = 2212 };
@@ -14,7 +16,8 @@ static void describe_track(const batch *all, const event_work *event, track_row 
     row->event = event->input->event;
     row->sector = (int8_t)(vertex->fit->sector + 1);
     describe_in_lab(row, vertex, has_momentum);
-    row->pid = (int16_t)(row->q < 0 ? -PDG_PION : is_proton(&vertex->fit->estimate) ? PDG_PROTON : PDG_PION);
+    region_edges(all->context, vertex->fit, row->edges);
+    row->pid = row->q < 0 ? -PDG_PION : is_proton(&vertex->fit->estimate) ? PDG_PROTON : PDG_PION;
     row->proton_prob = vertex->fit->estimate.proton_share;
     row->status |= (has_momentum ? 0 : TRACK_NO_MOMENTUM) | (vertex->approach.path > 0 ? 0 : TRACK_NO_VERTEX);
 }
@@ -30,6 +33,9 @@ static void write_track(const batch *all, const event_work *event, int index, tr
     row->id = track->id;
     row->hb_id = track->origin->hb_id;
     row->chi2 = track->chi2;
+    const measured_time own = own_start_time(all, track);
+    row->start_time = own.time;
+    row->start_time_err = own.error;
     row->n_hits = (int16_t)track->n_hits;
     row->ndf = (int16_t)(track->n_hits - fitted_parameters(all));
     row->status = track->status | (track->n_superlayers < N_SUPERLAYERS ? TRACK_FIVE_SUPERLAYERS : 0);
@@ -65,7 +71,7 @@ static void write_hit_based(const batch *all, const event_work *event, const can
 
 static uint32_t why_no_tracks(const event_work *event)
 {
-    if (event->n_tracks > 0 || event->status & (EVENT_NOT_PHYSICS | EVENT_DAMAGED))
+    if (event->n_tracks > 0 || event->status & EVENT_NOT_RECONSTRUCTED)
         return 0;
     return event->input->n_hits == 0 ? EVENT_NO_HITS : event->n_candidates == 0 ? EVENT_NO_CANDIDATES : EVENT_NO_TRACKS;
 }
@@ -93,5 +99,5 @@ bool write_rows(const batch *all, const event_work *event, results *out)
     for (int i = 0; i < event->n_ranked; i++)
         if (event->ranked[i]->hb_id)
             write_hit_based(all, event, event->ranked[i], &hb_tracks[event->ranked[i]->hb_id - 1]);
-    return (!all->context->settings.detail || write_detail(all, event, out)) && results_end_event(out);
+    return write_detail(all, event, out) && results_end_event(out);
 }

@@ -1,9 +1,10 @@
 /* The event's start time, and each track's mass, from the times that the tracks found for themselves. The two go
  * together: a slow proton arrives late, and later still in region 3, and it scatters more. */
+#include "reco/engines/start_time.h"
+
 #include <math.h>
 
 #include "geometry/material.h"
-#include "reco/engines/batch.h"
 
 enum { PION, PROTON, N_MASSES };
 
@@ -34,6 +35,12 @@ static time_claim claim_for_mass(const batch *all, const drift_fit *drift, doubl
         cost += (curvature * delay / 2 - gradient) * delay;
     }
     return (time_claim){estimate->start_time + slope / weight, weight, cost - slope * slope / (2 * weight)};
+}
+
+measured_time own_start_time(const batch *all, const timed_track *track)
+{
+    const time_claim own = claim_for_mass(all, &track->drift, track->drift.fit.estimate.mass);
+    return (measured_time){.time = own.time, .error = 1 / sqrtf(own.weight)};
 }
 
 static track_claims claims_of(const batch *all, const timed_track *track)

@@ -1,0 +1,11 @@
+/* What a track's own hits say about the time at which it left its vertex. Units: ns. */
+#pragma once
+
+#include "reco/engines/batch.h"
+
+typedef struct {
+    float time, error;
+} measured_time;
+
+/* For the mass that the track was fitted with. It owes nothing to the event's other tracks or to a given start time. */
+measured_time own_start_time(const batch *all, const timed_track *track);
