@@ -5,7 +5,7 @@
 
 #include "reco/farm/environment.h"
 #include "reco/farm/plan_file.h"
-#include "reco/farm/task.h"
+#include "reco/farm/progress.h"
 
 static void add_run_option(farm_plan *plan, const given_option *given)
 {
@@ -62,14 +62,23 @@ static int start_plan(farm_plan *plan, const farm_choices *chosen)
     return ok ? EXIT_OK : command_failure(&farm_spec, &error);
 }
 
-/* --status only warns, so that it can always say how far a farm is. Files that are gone do no harm once the merged file
- * is there. `now` stays empty where they could not be read. */
+static bool is_finished(const farm_plan *plan)
+{
+    farm_progress progress = {0};
+    dc_error ignored;
+    const bool finished =
+        progress_read(&progress, plan, false, &ignored) && task_is_finished(progress.states[plan_merge_task(plan)]);
+    progress_free(&progress);
+    return finished;
+}
+
+/* --status only warns, so that it can always say how far a farm is. Files that are gone do no harm once the farm is
+ * finished. `now` stays empty where they could not be read. */
 static int check_not_stale(const farm_plan *plan, const farm_choices *chosen, attribute_list *now)
 {
     dc_error error;
     const int code = describe_now(plan, false, now);
-    if (code != EXIT_OK && !chosen->status &&
-        !part_is_finished(part_state_of(plan_file(plan, "tracks.h5").text, &error)))
+    if (code != EXIT_OK && !chosen->status && !is_finished(plan))
         return code;
     if (code != EXIT_OK) {
         command_warning(&farm_spec, "the settings could not be compared with those that %s was started with",
