@@ -10,9 +10,15 @@ typedef struct {
     double blur;    /* a factor on the hits' errors */
     float momentum; /* GeV: at most this is assumed for the scattering of straight tracks */
     double slack;   /* cm, as in track_knowledge */
+    bool focuses;   /* as in alignment_setup */
 } leniency;
 
-static const leniency stages[] = {{3, 0.1F, 1}, {2, 0.25F, 0.3}, {1, 1, 0.1}, {1, INFINITY, 0}};
+static const leniency stages[] = {
+    {.blur = 3, .momentum = 0.1F, .slack = 1},
+    {.blur = 2, .momentum = 0.25F, .slack = 0.3},
+    {.blur = 1, .momentum = 1, .slack = 0.1, .focuses = true},
+    {.blur = 1, .momentum = INFINITY, .focuses = true},
+};
 enum { LAST_STAGE = sizeof stages / sizeof *stages - 1 };
 
 /* With this many tracks from the foils, a sector's vertex is known to about 0.4 mm. */
@@ -99,6 +105,7 @@ static bool run_pass(iteration *work, leniency stage, dc_error *error)
     request.settings.target = (target_extent){(float)foils->z[0], (float)foils->z[foils->count - 1]};
     request.settings.cuts.fit.straight_momentum = fminf(request.settings.cuts.fit.straight_momentum, stage.momentum);
     work->stage = stage;
+    work->setup.focuses = stage.focuses;
     work->setup.slack = stage.slack;
     work->result->after = (alignment_sums){0};
     pipeline_totals totals;
@@ -108,11 +115,6 @@ static bool run_pass(iteration *work, leniency stage, dc_error *error)
 static bool check_statistics(const alignment *result, dc_error *error)
 {
     const sector_sums all = alignment_sums_total(&result->after);
-    if (all.straight_tracks < MIN_SECTOR_TRACKS && result->after.solenoid_tracks > all.straight_tracks)
-        return error_set(error,
-                         "the solenoid was on for the %.0f tracks without the torus. It moves their vertices by an "
-                         "amount that depends on their unknown momenta, so give a run with both magnets off",
-                         result->after.solenoid_tracks);
     if (all.straight_tracks == 0 && all.bent_tracks > 0)
         return error_set(error,
                          "no straight tracks: the torus was on for all %.0f tracks. Their fitted momenta hide a "
@@ -192,14 +194,18 @@ bool alignment_run(alignment *result, const event_passes *passes, const alignmen
     iteration work = {
         .passes = passes,
         .result = result,
-        .setup = {.foils = plan->foils,
-                  .min_field_scale = passes->settings.cuts.min_torus_scale,
-                  .beam_size = passes->settings.cuts.beam_size},
+        .setup = {.foils = plan->foils, .momenta = plan->momenta, .beam_size = passes->settings.cuts.beam_size},
         .parcels = calloc((size_t)pipeline_slot_count(passes->threads), sizeof *work.parcels),
     };
     const bool ok = work.parcels ? iterate(&work, error) : error_set(error, "out of memory");
     free(work.parcels);
     return ok;
+}
+
+double alignment_focusing_shift(const alignment *result)
+{
+    const sector_sums all = alignment_sums_total(&result->after);
+    return fabs(all.focusing) / (all.straight_weight * pow(result->plan.momenta.max, 2));
 }
 
 static double common_shift(const alignment *result)

@@ -67,15 +67,10 @@ static void sum_hits(const event_view *event, const track_row *track, const trac
     }
 }
 
-static void add_track(alignment_sums *all, const event_view *event, const track_row *track)
+static void add_track(sector_sums *sums, const event_view *event, const track_row *track)
 {
     const magnetic_field *field = &event->context->field;
     const bool is_straight = track->status & TRACK_NO_MOMENTUM;
-    sector_sums *sums = &all->sectors[track->sector - 1];
-    if (is_straight && fabs(field->solenoid_scale) > event->setup->min_field_scale) {
-        all->solenoid_tracks++;
-        return;
-    }
     *(is_straight ? &sums->straight_tracks : &sums->bent_tracks) += 1;
 
     track_start start;
@@ -85,14 +80,19 @@ static void add_track(alignment_sums *all, const event_view *event, const track_
         return;
     hit_sums hits = {0};
     sum_hits(event, track, superlayers, &hits);
-    const track_knowledge known = {
-        .foils = is_straight ? &event->setup->foils : NULL,
+    track_knowledge known = {
         .vertex_z = start.vertex.z,
         .sin_theta = hypot(start.direction.x, start.direction.y),
-        .beta_p = is_straight ? 0 : 1 / (fabs(start.q_over_p) * per_beta(start.mass, start.q_over_p)),
         .beam_size = event->setup->beam_size,
         .slack = event->setup->slack,
     };
+    if (is_straight) {
+        known.foils = &event->setup->foils;
+        known.beta_p = event->setup->momenta;
+        known.focusing = event->setup->focuses ? track_model_focusing(&start, event->context->dc, field) : 0;
+    } else {
+        known.beta_p.min = known.beta_p.max = 1 / (fabs(start.q_over_p) * per_beta(start.mass, start.q_over_p));
+    }
     const track_verdict verdict = track_fit_eliminate(&hits, &known, &sums->equations);
     if (!is_straight) {
         sums->bent_weight += verdict.weight;
@@ -100,6 +100,7 @@ static void add_track(alignment_sums *all, const event_view *event, const track_
     }
     sums->straight_weight += verdict.weight;
     sums->foil_weights[verdict.foil] += verdict.weight;
+    sums->focusing += verdict.weight * known.focusing;
     sums->miss += verdict.weight * verdict.miss;
     sums->vz += verdict.weight * verdict.vz;
     sums->vz_squared += verdict.weight * verdict.vz * verdict.vz;
@@ -114,7 +115,7 @@ void alignment_sums_add_batch(alignment_sums *sums, const pipeline_batch *batch,
         size_t n_tracks;
         const track_row *tracks = results_of_event(batch->rows, TABLE_TRACKS, batch->first + i, &n_tracks);
         for (size_t k = 0; k < n_tracks; k++)
-            add_track(sums, &event, &tracks[k]);
+            add_track(&sums->sectors[tracks[k].sector - 1], &event, &tracks[k]);
     }
 }
 
@@ -131,6 +132,7 @@ static void add_sector(sector_sums *sum, const sector_sums *part)
     sum->bent_weight += part->bent_weight;
     for (int foil = 0; foil < MAX_FOILS; foil++)
         sum->foil_weights[foil] += part->foil_weights[foil];
+    sum->focusing += part->focusing;
     sum->miss += part->miss;
     sum->vz += part->vz;
     sum->vz_squared += part->vz_squared;
@@ -141,7 +143,6 @@ void alignment_sums_add(alignment_sums *sum, const alignment_sums *part)
 {
     for (int sector = 0; sector < N_SECTORS; sector++)
         add_sector(&sum->sectors[sector], &part->sectors[sector]);
-    sum->solenoid_tracks += part->solenoid_tracks;
 }
 
 sector_sums alignment_sums_total(const alignment_sums *sums)

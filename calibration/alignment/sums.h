@@ -12,20 +12,24 @@ typedef struct {
     /* Over the straight tracks, weighted: their distance from the beam line and from the foil, in cm. */
     double miss, vz, vz_squared;
     double vz_pull_squared; /* the same in units of the resolution */
+    double focusing;        /* weighted too; 0 where the solenoid was off */
 } sector_sums;
 
 /* A zeroed struct is empty. */
 typedef struct {
     sector_sums sectors[N_SECTORS];
-    double solenoid_tracks; /* found with the torus off and the solenoid on */
 } alignment_sums;
 
 /* What the tracks are compared with. */
 typedef struct {
     foil_list foils;
     region_centres centres;
-    double min_field_scale, beam_size; /* as in the reconstruction's cuts */
-    double slack;                      /* as in track_knowledge */
+    momentum_range momenta; /* of the straight tracks */
+    double beam_size;       /* cm */
+    double slack;           /* as in track_knowledge */
+    /* Whether to allow for the solenoid's focusing. That judges a track's momentum by its kinks, so it has to wait
+     * until the chambers are nearly aligned. */
+    bool focuses;
 } alignment_setup;
 
 /* Adds the tracks of a batch that was reconstructed with detail. */

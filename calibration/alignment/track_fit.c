@@ -6,10 +6,11 @@
 
 #include "geometry/vector.h"
 
-/* Without the torus, the momentum that scatters a track is unknown. These values of beta p, in GeV, are weighed by the
- * track's own kinks, so that a stiff track counts for more than a soft one. */
-static const double momenta[] = {0.4, 0.8, 1.6, 3.2, 6.4};
-enum { N_MOMENTA = sizeof momenta / sizeof *momenta };
+/* The range of momenta is cut into bins, whose ends differ by at most these factors. The first is fine enough to weigh
+ * a stiff track against a soft one, and the second to follow the solenoid's focusing. */
+#define COARSE_MOMENTUM_RATIO 2.2
+#define FINE_MOMENTUM_RATIO 1.35
+enum { MAX_MOMENTUM_BINS = 16 };
 
 /* The width of a prior that leaves a parameter free, in that parameter's unit. It keeps the matrix positive definite.
  */
@@ -26,22 +27,27 @@ enum { N_MOMENTA = sizeof momenta / sizeof *momenta };
 #define FAIR_CHI2 2.0
 #define NEGLIGIBLE_WEIGHT 0.01
 
-/* A Gaussian prior on the vertex, relative to the reference trajectory's. */
-typedef struct {
-    double miss_width, vz, vz_width;
-} vertex_prior;
-
 typedef struct {
     double factor[N_LOCAL][N_LOCAL]; /* Cholesky's, of the local matrix */
-    double solution[N_LOCAL];
-    double chi2, log_likelihood;
-} local_fit;
+} local_matrix;
 
-/* The vertex that the hits alone give, if the track has a certain momentum. */
+/* A track's fit with a free vertex, if its momentum is in one bin. */
 typedef struct {
-    double beta_p, log_likelihood;
-    double miss, vz, miss_variance, vz_variance;
-} free_vertex;
+    double beta_p;
+    double shift, shift_variance; /* of the apparent vertex along the beam, by the solenoid */
+    double log_likelihood, chi2;
+    double solution[N_LOCAL];
+    double with_miss[N_LOCAL], with_vz[N_LOCAL]; /* the covariances of all local parameters with those two */
+} free_fit;
+
+/* Sums over the momenta and the origins that a track may have, each weighted by its probability. All but `stray` are
+ * over the origins in the target. */
+typedef struct {
+    double stray, total, from_foil[MAX_FOILS];
+    double solution[N_LOCAL], chi2, beta_p_squared; /* of the fits through the vertex */
+    double vertex, vertex_squared;                  /* where along the beam that vertex is */
+    double miss, vz, vz_variance;                   /* of the free fits, from that vertex */
+} hypothesis_sums;
 
 bool foil_list_sort(foil_list *foils)
 {
@@ -87,127 +93,146 @@ static double dot(const double a[N_LOCAL], const double b[N_LOCAL])
 }
 
 /* Replaces `vector` by L^-1 `vector`. */
-static void solve(const local_fit *fit, double vector[N_LOCAL])
+static void solve(const local_matrix *matrix, double vector[N_LOCAL])
 {
-    const gsl_matrix_const_view factor = gsl_matrix_const_view_array(fit->factor[0], N_LOCAL, N_LOCAL);
+    const gsl_matrix_const_view factor = gsl_matrix_const_view_array(matrix->factor[0], N_LOCAL, N_LOCAL);
     gsl_vector_view view = gsl_vector_view_array(vector, N_LOCAL);
     gsl_linalg_cholesky_svx(&factor.matrix, &view.vector);
 }
 
-static void fit_local(local_fit *fit, const hit_sums *hits, double beta_p, bool momentum_is_measured,
-                      vertex_prior vertex)
+/* Adds the priors to the hits' matrix, and factorises it. Returns the log of the prior's volume over the posterior's.
+ */
+static double factorise(local_matrix *matrix, const hit_sums *hits, const track_knowledge *known, double beta_p,
+                        double miss_width, double vz_width)
 {
     double widths[N_LOCAL] = {
-        [LOCAL_MISS] = vertex.miss_width,
-        [LOCAL_VZ] = vertex.vz_width,
+        [LOCAL_MISS] = miss_width,
+        [LOCAL_VZ] = vz_width,
         [LOCAL_TX] = FREE_WIDTH,
         [LOCAL_TY] = FREE_WIDTH,
-        [LOCAL_QP] = momentum_is_measured ? FREE_WIDTH : 1 / beta_p,
+        [LOCAL_QP] = known->foils ? 1 / beta_p : FREE_WIDTH, /* a straight track has either charge */
     };
     for (int i = LOCAL_FIRST_KINK; i < N_LOCAL; i++)
         widths[i] = 1 / beta_p;
 
-    memcpy(fit->factor, hits->local, sizeof fit->factor);
+    memcpy(matrix->factor, hits->local, sizeof matrix->factor);
     for (int i = 0; i < N_LOCAL; i++)
-        fit->factor[i][i] += 1 / (widths[i] * widths[i]);
-    gsl_matrix_view view = gsl_matrix_view_array(fit->factor[0], N_LOCAL, N_LOCAL);
+        matrix->factor[i][i] += 1 / (widths[i] * widths[i]);
+    gsl_matrix_view view = gsl_matrix_view_array(matrix->factor[0], N_LOCAL, N_LOCAL);
     gsl_linalg_cholesky_decomp1(&view.matrix);
-
-    double vector[N_LOCAL];
-    const double vz_pull = vertex.vz / vertex.vz_width;
-    memcpy(vector, hits->local_vector, sizeof vector);
-    vector[LOCAL_VZ] += vz_pull / vertex.vz_width;
-    memcpy(fit->solution, vector, sizeof vector);
-    solve(fit, fit->solution);
-
-    double volume = 1; /* of the prior, over that of the posterior */
+    double volume = 1;
     for (int i = 0; i < N_LOCAL; i++)
-        volume *= fit->factor[i][i] * widths[i];
-    fit->chi2 = hits->chi2 + vz_pull * vz_pull - dot(vector, fit->solution);
-    fit->log_likelihood = -fit->chi2 / 2 - log(volume);
+        volume *= matrix->factor[i][i] * widths[i];
+    return log(volume);
 }
 
-static double variance_of(const local_fit *fit, int parameter)
+static void fit_with_free_vertex(free_fit *fit, const hit_sums *hits, const track_knowledge *known, momentum_range bin)
 {
-    double column[N_LOCAL] = {0};
-    column[parameter] = 1;
-    solve(fit, column);
-    return column[parameter];
-}
-
-static free_vertex fit_free_vertex(const hit_sums *hits, double beta_p, bool momentum_is_measured)
-{
-    local_fit fit;
-    fit_local(&fit, hits, beta_p, momentum_is_measured, (vertex_prior){FREE_WIDTH, 0, FREE_WIDTH});
-    return (free_vertex){
-        .beta_p = beta_p,
-        .log_likelihood = fit.log_likelihood,
-        .miss = fit.solution[LOCAL_MISS],
-        .vz = fit.solution[LOCAL_VZ],
-        .miss_variance = variance_of(&fit, LOCAL_MISS),
-        .vz_variance = variance_of(&fit, LOCAL_VZ),
+    /* Scattering and focusing both go as 1 / p^2, whose mean over the bin is 1 / (min max). */
+    const double shift_range = known->focusing * (1 / (bin.min * bin.min) - 1 / (bin.max * bin.max));
+    *fit = (free_fit){
+        .beta_p = sqrt(bin.min * bin.max),
+        .shift = known->focusing / (bin.min * bin.max),
+        .shift_variance = shift_range * shift_range / 12,
+        .with_miss[LOCAL_MISS] = 1,
+        .with_vz[LOCAL_VZ] = 1,
     };
+    local_matrix matrix;
+    const double log_volume = factorise(&matrix, hits, known, fit->beta_p, FREE_WIDTH, FREE_WIDTH);
+    memcpy(fit->solution, hits->local_vector, sizeof fit->solution);
+    solve(&matrix, fit->solution);
+    solve(&matrix, fit->with_miss);
+    solve(&matrix, fit->with_vz);
+    fit->chi2 = hits->chi2 - dot(hits->local_vector, fit->solution);
+    fit->log_likelihood = -fit->chi2 / 2 - log_volume + (bin.max > bin.min ? log(bin.max - bin.min) : 0);
 }
 
-static double gaussian(double x, double variance)
+/* The Kalman update by a measurement of one local parameter, whose covariances with all of them are `with`. Adds to the
+ * fit's chi2, and returns the probability density of the measurement. */
+static double constrain(free_fit *fit, int parameter, const double with[N_LOCAL], double value, double variance)
 {
-    return exp(-x * x / (2 * variance)) / sqrt(2 * PI * variance);
+    const double total = with[parameter] + variance, residual = value - fit->solution[parameter];
+    const double gain_on_vz = with[LOCAL_VZ] / total;
+    for (int i = 0; i < N_LOCAL; i++) {
+        fit->solution[i] += with[i] * residual / total;
+        fit->with_vz[i] -= with[i] * gain_on_vz;
+    }
+    fit->chi2 += residual * residual / total;
+    return exp(-residual * residual / (2 * total)) / sqrt(2 * PI * total);
 }
 
-/* Sums over the momenta and the origins that a track may have, each weighted by its probability. */
-typedef struct {
-    double stray, from_target, from_foil[MAX_FOILS];
-    double beta_p_squared; /* over the origins in the target, like those below */
-    double foil_vz;        /* relative to the reference trajectory */
-    double miss, vz, vz_variance;
-} origin_sums;
-
-static void weigh_origins(origin_sums *sums, const free_vertex *vertex, double likelihood, const track_knowledge *known)
+static double miss_variance(const track_knowledge *known)
 {
-    const double slack = known->slack * known->slack, vz_slack = slack / (known->sin_theta * known->sin_theta);
-    const double on_beam = likelihood * (1 - STRAY_SHARE) *
-                           gaussian(vertex->miss, vertex->miss_variance + known->beam_size * known->beam_size + slack);
-    sums->stray += likelihood * STRAY_SHARE / (STRAY_MISS_RANGE * (known->foils ? STRAY_VZ_RANGE : 1));
-    for (int foil = 0; foil < (known->foils ? known->foils->count : 1); foil++) {
-        double probability = on_beam;
-        if (known->foils) {
-            const double vz = known->foils->z[foil] - known->vertex_z;
-            probability *= gaussian(vertex->vz - vz, vertex->vz_variance + vz_slack) / known->foils->count;
-            sums->foil_vz += probability * vz;
-        }
-        sums->from_target += probability;
+    return known->beam_size * known->beam_size + known->slack * known->slack;
+}
+
+static double vz_variance(const track_knowledge *known)
+{
+    return FOIL_WIDTH * FOIL_WIDTH + pow(known->slack / known->sin_theta, 2);
+}
+
+static void add_hypotheses(hypothesis_sums *sums, const free_fit *unconstrained, double likelihood,
+                           const track_knowledge *known)
+{
+    const foil_list *foils = known->foils;
+    sums->stray += likelihood * STRAY_SHARE / (STRAY_MISS_RANGE * (foils ? STRAY_VZ_RANGE : 1));
+    free_fit on_beam = *unconstrained;
+    likelihood *=
+        (1 - STRAY_SHARE) * constrain(&on_beam, LOCAL_MISS, unconstrained->with_miss, 0, miss_variance(known));
+
+    for (int foil = 0; foil < (foils ? foils->count : 1); foil++) {
+        free_fit fit = on_beam;
+        const double vertex = foils ? foils->z[foil] - known->vertex_z + fit.shift : 0;
+        double probability = likelihood;
+        if (foils)
+            probability *= constrain(&fit, LOCAL_VZ, on_beam.with_vz, vertex, vz_variance(known) + fit.shift_variance) /
+                           foils->count;
+        sums->total += probability;
         sums->from_foil[foil] += probability;
-        sums->beta_p_squared += probability * vertex->beta_p * vertex->beta_p;
-        sums->miss += probability * vertex->miss;
-        sums->vz += probability * vertex->vz;
-        sums->vz_variance += probability * vertex->vz_variance;
+        for (int i = 0; i < N_LOCAL; i++)
+            sums->solution[i] += probability * fit.solution[i];
+        sums->chi2 += probability * fit.chi2;
+        sums->beta_p_squared += probability * fit.beta_p * fit.beta_p;
+        sums->vertex += probability * vertex;
+        sums->vertex_squared += probability * (vertex * vertex + fit.shift_variance);
+        sums->miss += probability * unconstrained->solution[LOCAL_MISS];
+        sums->vz += probability * (unconstrained->solution[LOCAL_VZ] - vertex);
+        sums->vz_variance += probability * unconstrained->with_vz[LOCAL_VZ];
     }
 }
 
-static origin_sums find_origin(const hit_sums *hits, const track_knowledge *known)
+static hypothesis_sums weigh_hypotheses(const hit_sums *hits, const track_knowledge *known)
 {
-    const bool is_measured = known->beta_p > 0;
-    const int count = is_measured ? 1 : N_MOMENTA;
-    free_vertex vertices[N_MOMENTA];
+    const double span = log(known->beta_p.max / known->beta_p.min);
+    const double finest = log(known->focusing != 0 ? FINE_MOMENTUM_RATIO : COARSE_MOMENTUM_RATIO);
+    const int count = (int)fmin(fmax(ceil(span / finest), 1), MAX_MOMENTUM_BINS);
+    free_fit fits[MAX_MOMENTUM_BINS];
     double best = -INFINITY;
     for (int i = 0; i < count; i++) {
-        vertices[i] = fit_free_vertex(hits, is_measured ? known->beta_p : momenta[i], is_measured);
-        best = fmax(best, vertices[i].log_likelihood);
+        const momentum_range bin = {known->beta_p.min * exp(span * i / count),
+                                    known->beta_p.min * exp(span * (i + 1) / count)};
+        fit_with_free_vertex(&fits[i], hits, known, bin);
+        best = fmax(best, fits[i].log_likelihood);
     }
-    origin_sums sums = {0};
+    hypothesis_sums sums = {0};
     for (int i = 0; i < count; i++)
-        weigh_origins(&sums, &vertices[i], exp(vertices[i].log_likelihood - best), known);
+        add_hypotheses(&sums, &fits[i], exp(fits[i].log_likelihood - best), known);
     return sums;
 }
 
-static void add_reduced_equations(sector_equations *equations, const hit_sums *hits, const local_fit *fit,
-                                  double weight)
+/* The matrix is that of one fit, with the track's mean momentum and a vertex as wide as the hypotheses differ. */
+static void add_reduced_equations(sector_equations *equations, const hit_sums *hits, const track_knowledge *known,
+                                  const hypothesis_sums *sums, double weight)
 {
+    const double doubt = fmax(sums->vertex_squared / sums->total - pow(sums->vertex / sums->total, 2), 0);
+    local_matrix matrix;
+    factorise(&matrix, hits, known, sqrt(sums->beta_p_squared / sums->total), sqrt(miss_variance(known)),
+              known->foils ? sqrt(vz_variance(known) + doubt) : FREE_WIDTH);
     for (int i = 0; i < SECTOR_PARAMETERS; i++) {
         double response[N_LOCAL]; /* how the local parameters follow this alignment parameter */
         memcpy(response, hits->mixed[i], sizeof response);
-        solve(fit, response);
-        equations->vector[i] += weight * (hits->global.vector[i] - dot(hits->mixed[i], fit->solution));
+        solve(&matrix, response);
+        equations->vector[i] += weight * (hits->global.vector[i] - dot(hits->mixed[i], sums->solution) / sums->total);
         for (int j = 0; j <= i; j++) {
             equations->matrix[i][j] += weight * (hits->global.matrix[i][j] - dot(hits->mixed[j], response));
             equations->matrix[j][i] = equations->matrix[i][j];
@@ -217,28 +242,19 @@ static void add_reduced_equations(sector_equations *equations, const hit_sums *h
 
 track_verdict track_fit_eliminate(const hit_sums *hits, const track_knowledge *known, sector_equations *equations)
 {
-    const origin_sums origin = find_origin(hits, known);
-    const double total = origin.from_target;
-    track_verdict verdict = {.weight = total / (total + origin.stray)};
+    const hypothesis_sums sums = weigh_hypotheses(hits, known);
+    const double fairness = fmin(FAIR_CHI2 * hits->n_hits * sums.total / sums.chi2, 1);
+    track_verdict verdict = {
+        .weight = fairness * fairness * sums.total / (sums.total + sums.stray),
+        .miss = sums.miss / sums.total,
+        .vz = sums.vz / sums.total,
+        .vz_variance = sums.vz_variance / sums.total,
+    };
     if (!(verdict.weight > NEGLIGIBLE_WEIGHT))
         return (track_verdict){0};
-
     for (int foil = 0; foil < MAX_FOILS; foil++)
-        if (origin.from_foil[foil] > origin.from_foil[verdict.foil])
+        if (sums.from_foil[foil] > sums.from_foil[verdict.foil])
             verdict.foil = foil;
-    verdict.miss = origin.miss / total;
-    verdict.vz = origin.vz / total - (known->foils ? known->foils->z[verdict.foil] - known->vertex_z : 0);
-    verdict.vz_variance = origin.vz_variance / total;
-
-    const vertex_prior vertex = {
-        .miss_width = hypot(known->beam_size, known->slack),
-        .vz = origin.foil_vz / total,
-        .vz_width = known->foils ? hypot(FOIL_WIDTH, known->slack / known->sin_theta) : FREE_WIDTH,
-    };
-    local_fit fit;
-    fit_local(&fit, hits, sqrt(origin.beta_p_squared / total), known->beta_p > 0, vertex);
-    const double fairness = fmin(FAIR_CHI2 * hits->n_hits / fit.chi2, 1);
-    verdict.weight *= fairness * fairness;
-    add_reduced_equations(equations, hits, &fit, verdict.weight);
+    add_reduced_equations(equations, hits, known, &sums, verdict.weight);
     return verdict;
 }

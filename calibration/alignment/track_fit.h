@@ -5,7 +5,10 @@
  *
  *     matrix = B'WB - B'WA L^-1 A'WB        vector = B'W (r - A x)
  *
- * where x is the local fit. Summed over the tracks, these are Millepede's reduced normal equations. */
+ * where x is the local fit. Summed over the tracks, these are Millepede's reduced normal equations.
+ *
+ * A straight track's momentum and foil are unknown. It is fitted under each hypothesis, and x is the mean of those
+ * fits, weighted by their probabilities. That makes the vector the exact gradient of the track's log likelihood. */
 #pragma once
 
 #include "calibration/alignment/parameters.h"
@@ -41,12 +44,18 @@ typedef struct {
 void hit_sums_add(hit_sums *sums, const wire_passage *passage, double doca, double weight, int sector, int region,
                   vec3 centre);
 
+/* The momenta that a track may have, taken as equally likely, in GeV. A measured one has min equal to max. */
+typedef struct {
+    double min, max;
+} momentum_range;
+
 /* What is known of a track apart from its hits. */
 typedef struct {
-    const foil_list *foils; /* NULL where it may come from anywhere along the beam line */
+    const foil_list *foils; /* NULL for a track in the torus, which may come from anywhere along the beam line */
     double vertex_z;        /* of the reference trajectory */
     double sin_theta;
-    double beta_p;    /* GeV; 0 where the momentum is not measured */
+    momentum_range beta_p;
+    double focusing;  /* as track_model_focusing() gives it; 0 for a track in the torus */
     double beam_size; /* cm */
     double slack;     /* cm: how far the remaining misalignment may make the track miss its vertex */
 } track_knowledge;

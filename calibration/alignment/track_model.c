@@ -169,6 +169,18 @@ bool track_model_build(const track_start *start, const detector *dc, const magne
     return true;
 }
 
+double track_model_focusing(const track_start *start, const detector *dc, const magnetic_field *field)
+{
+    const double q_over_p = 0.3; /* a typical one; the shift over its square hardly depends on it */
+    swim_state state = {.position = start->vertex, .direction = start->direction, .q_over_p = q_over_p};
+    if (field->solenoid_scale == 0 ||
+        !swim_to_plane(field, &state, swim_plane_tilted(start->sector, dc->layer_z[0]), SOLENOID_STEP))
+        return 0;
+    const vec3 from_vertex = vec3_subtract(state.position, start->vertex), u = state.direction;
+    const double path = (from_vertex.x * u.x + from_vertex.y * u.y) / (u.x * u.x + u.y * u.y);
+    return (from_vertex.z - path * u.z) / (q_over_p * q_over_p);
+}
+
 void track_model_pass_wire(const track_node *superlayer, const sense_wire *wire, wire_passage *passage)
 {
     /* Over a superlayer the trajectory is a parabola, and over a cell a straight line. */

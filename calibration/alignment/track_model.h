@@ -39,6 +39,10 @@ typedef struct {
 bool track_model_build(const track_start *start, const detector *dc, const magnetic_field *field,
                        track_node superlayers[N_SUPERLAYERS]);
 
+/* The solenoid focuses tracks of either charge, so without the torus they seem to come from further upstream. Returns
+ * how far the apparent vertex of a track from `start` moves along the beam, times p^2, in cm GeV^2. */
+double track_model_focusing(const track_start *start, const detector *dc, const magnetic_field *field);
+
 /* How the reference trajectory passes a wire. */
 typedef struct {
     double doca;           /* positive on the side of larger x */

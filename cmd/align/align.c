@@ -36,6 +36,16 @@ static bool parse_foils(const char *text, void *field, dc_error *error)
                      MAX_FOILS, MOST_UPSTREAM_TARGET, MOST_DOWNSTREAM_TARGET);
 }
 
+static bool parse_momenta(const char *text, void *field, dc_error *error)
+{
+    double ends[2];
+    const int count = option_numbers(text, ':', ends, 2);
+    if (!count || ends[0] < 0.1 || ends[0] > ends[count - 1] || ends[count - 1] > 25)
+        return error_set(error, "expected a momentum or MIN:MAX, from 0.1 to 25 GeV");
+    *(momentum_range *)field = (momentum_range){ends[0], ends[count - 1]};
+    return true;
+}
+
 static bool parse_sectors(const char *text, void *field, dc_error *error)
 {
     double numbers[N_SECTORS];
@@ -57,6 +67,9 @@ static const option_spec specs[] = {
     {"force", 'f', OPTION_FLAG, offsetof(align_options, force), .help = "replace the table if it exists"},
     {"sectors", 0, OPTION_CUSTOM, offsetof(align_options, plan.sectors), "LIST", .parse = parse_sectors,
      .help = "align only these sectors, such as 1,2,4; the others keep their constants (default: all)"},
+    {"momentum", 0, OPTION_CUSTOM, offsetof(align_options, plan.momenta), "MIN:MAX", .parse = parse_momenta,
+     .help =
+         "the momenta of the straight tracks, in GeV; they matter little unless the solenoid was on (default: 0.4:9)"},
     {"passes", 0, OPTION_INTEGER, offsetof(align_options, plan.max_passes), "N", .min = 1, .max = 1000,
      .help = "stop after N passes even if the chambers still move (default: 20)"},
     {"json", 0, OPTION_FLAG, offsetof(align_options, json), .help = "print the results as JSON"},
@@ -72,9 +85,12 @@ static int conclude(const job_passes *job, const alignment *result, const table_
     dc_error doubt;
     if (alignment_doubts_target(result, &doubt))
         command_warning(&command, "%s", doubt.message);
-    if (result->after.solenoid_tracks > 0)
-        command_warning(&command, "%.0f tracks were left out, because the torus was off and the solenoid on",
-                        result->after.solenoid_tracks);
+    if (alignment_focusing_shift(result) > 0)
+        command_warning(
+            &command,
+            "the solenoid was on for the straight tracks, and moves their vertices by %.1f mm or more. The "
+            "correction assumes momenta from %g to %g GeV, so check --momentum, or use a run with both magnets off",
+            10 * alignment_focusing_shift(result), result->plan.momenta.min, result->plan.momenta.max);
     return job_passes_finish(job, output, result->converged);
 }
 
@@ -95,7 +111,7 @@ int align_command(int argc, char **argv);
 
 int align_command(int argc, char **argv)
 {
-    align_options chosen = {.plan = {.sectors = ALL_SECTORS, .max_passes = 20}};
+    align_options chosen = {.plan = {.momenta = {0.4, 9}, .sectors = ALL_SECTORS, .max_passes = 20}};
     job_options options = job_default_options();
     const option_group groups[] = {
         {"Alignment", specs, &chosen},
