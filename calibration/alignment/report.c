@@ -79,7 +79,8 @@ bool alignment_write(const alignment *result, table_folder *output, dc_error *er
     for (int foil = 0; foil < result->plan.foils.count; foil++)
         fprintf(stream, "%s %g", foil ? "," : "", result->plan.foils.z[foil]);
     fprintf(stream, " cm. Use it with the geometry that it was fitted with: stagger %s, feedthroughs %s.\n",
-            stagger_word(result->start.stagger), feedthroughs_word(result->start.feedthrough_effect));
+            convention_spelling(STAGGER_WORDS, result->start.stagger).text,
+            convention_spelling(FEEDTHROUGH_WORDS, result->start.feedthrough_effect).text);
     print_weak_modes(result, "# ", stream);
 
     fputs("#& region sector component dx dy dz dtheta_x dtheta_y dtheta_z\n", stream);
