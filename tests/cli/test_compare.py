@@ -203,7 +203,8 @@ class BadInput(CompareTest):
         self.assertIn("one table", dcreco("compare", good, good, "--reference", "mc", expect=1).stderr)
 
     def test_wrong_usage(self):
-        for options in (["--max", "speed=1"], ["--min", "dp_pct"], ["--p-range", "3:1"], ["--exact", "--html", "a"]):
+        for options in (["--max", "speed=1"], ["--min", "dp_pct"], ["--p-range", "3:1"], ["--exact", "--html", "a"],
+                        ["--exact", "--matches", "a"], ["--html", "a", "--matches", "./a"]):
             dcreco("compare", "a.csv", "b.csv", *options, expect=2)
 
     def test_wild_numbers_give_valid_reports(self):

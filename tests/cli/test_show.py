@@ -94,9 +94,29 @@ class Show(CliTest):
         data[record_spans(data)[1][0] + 28] ^= 0xFF
         self.assertIn("Run 11, event 2, sector 1", self.show(self.write("bad.hipo", data), "--event", 2, expect=3)[1])
 
+    def test_every_event_number_can_be_chosen(self):
+        numbers = [2**31 - 1, -(2**31), -1, 0, 5, 5]
+        events = [hits_event(number, [(1, 1, wire + 1, 0, 100) for wire in range(i + 1)]) for i, number in enumerate(numbers)]
+        path = self.write("numbers.hipo", hipo_file([events]))
+        for option, value, hits in [("--event", -(2**31), 2), ("--event", -1, 3), ("--event", 2**32 - 1, 3), ("--entry", 5, 6)]:
+            self.assertIn(f"· {hits} hits", self.show(path, option, value)[1][1])
+
+    def test_run_0_is_named_and_can_be_replaced(self):
+        path = self.write("zero.hipo", hipo_file([[hits_event(1, [(1, 1, 1, 0, 100)], run=0)]]))
+        self.assertIn("--run N", dcreco("show", path, "-o", self.folder / "event.svg", expect=1).stderr)
+        self.assertIn("Run 12, event 1, sector 1", self.show(path, "--run", 12)[1])
+
+    def test_hit_based_tracks_have_no_drift_circles(self):
+        root, texts = self.show(self.events, "--hit-based-only")
+        self.assertIn("hit-based tracks", texts[1])
+        for view in root.findall(SVG + "svg")[1:]:
+            self.assertEqual([len(of_class(view, name)) for name in ("track", "drift")], [1, 0])
+            self.assertGreaterEqual(len(of_class(view, "used")), 5)
+
     def test_what_is_not_there_is_named(self):
         for arguments, cause in [
             (("--event", 7), "no event 7 among the 3 that are numbered from 41 to 43"),
+            (("--entry", 3), "no entry 3; the file has 3 events"),
             (("--run", 12), "no event of run 12"),
             (("--track", 9), "no track 9"),
             (("--track", 1, "--sector", 6), "not 6"),

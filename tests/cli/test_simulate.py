@@ -85,6 +85,19 @@ class Simulate(CliTest):
         raster = first["RASTER::position"]
         np.testing.assert_allclose([raster["x"], raster["y"], -3], [truth[0][v] for v in ("vx", "vy", "vz")], atol=1e-5)
 
+    def test_foils_decays_other_bunches_and_faults_reach_the_truth(self):
+        faults = self.folder / "faults.csv"
+        gun = "--particle Lambda,310 --foils -8,-3 --decay-length 12 --other-bunches 1 --hot-wires 2 --ringing-boards 1"
+        truth = self.simulate("-n", 30, *gun.split(), "--fault-truth", faults)
+        parents = np.flatnonzero(truth["q"] == 0)
+        self.assertEqual(set(truth[["pid", "vz"]][parents].tolist()), {(p, z) for p in (310, 3122) for z in (-8, -3)})
+        flight = [truth[name][parents + 1] - truth[name][parents] for name in ("vx", "vy", "vz")]
+        np.testing.assert_allclose(np.linalg.norm(flight, axis=0), 12, atol=1e-3)
+        self.assertEqual(truth["in_time"].sum(), 90)
+        self.assertGreater(len(truth), 105)
+        kinds = [line.split(",")[0] for line in faults.read_text().splitlines()]
+        self.assertEqual(kinds, ["fault"] + 2 * ["hot"] + 96 * ["ringing"])
+
     def test_lund_particles(self):
         electron, photon, beam = (1, 11, 1, 0, 3, 0, 0, -2), (1, 22, 1, 0, 3, 0, 0, -2), (21, 11, 0, 0, 10, 0, 0, 0)
         path = self.write("in.lund", lund([beam, electron, photon], [(1, 3122, 1, 0, 3, 0, 0, 0)]))
@@ -98,6 +111,11 @@ class Simulate(CliTest):
         out = self.folder / "out.hipo"
         for arguments, cause in [
             (("--background", "loud"), "nominal"),
+            (("--background", "beam:"), "beam:2"),
+            (("--background", "beam:-1"), "beam:2"),
+            (("--foils", "1,,2"), "commas"),
+            (("--foils", 1, "--vz", 1), "only one"),
+            (("--decay-length", "-1:3"), "natural"),
             (("--particle", "photon"), "proton"),
             (("--particle", "pi+,"), "proton"),
             (("--momentum", "3:1"), "MIN:MAX"),
