@@ -329,6 +329,7 @@ bool sim_request_parse(int argc, char **argv, sim_request *request, int *exit_co
         .theta = unset,
         .phi = unset,
     };
+    chosen.request.conditions.conventions.hit_errors = HIT_ERRORS_SIMULATION; /* for any run, as in GEMC */
     chosen.request.conditions.torus = chosen.request.conditions.solenoid = -1;
     const option_group groups[] = {
         {"Files", FILE_OPTIONS, &chosen},

@@ -18,16 +18,16 @@ typedef struct {
 static bool simulation_open(simulation *self, dc_error *error)
 {
     const sim_job_plan *plan = &self->request->plan;
-    const conditions_options *chosen = &self->request->conditions;
     conditions_key key;
     magnetic_field field;
-    self->source = conditions_create(&SIMULATE_COMMAND, chosen, error);
+    self->source = conditions_create(&SIMULATE_COMMAND, &self->request->conditions, error);
     if (!self->source || !conditions_find(self->source, plan->settings.run, NAN, NAN, &key, error))
         return false;
     self->dc = conditions_build(self->source, &key, &field, error);
     if (!self->dc)
         return false;
-    const char *const inputs[] = {plan->lund, chosen->torus_map, chosen->solenoid_map, chosen->ccdb};
+    const char *inputs[1 + MAX_CONDITIONS_FILES] = {plan->lund};
+    conditions_files(self->source, inputs + 1);
     interrupt_catch();
     self->job = sim_job_create(plan, self->dc, &field, inputs, sizeof inputs / sizeof *inputs, error);
     if (self->job)

@@ -1,7 +1,7 @@
 /* A simulation job as a library: from a LUND file to files that the project's own reader takes. */
 #include <unistd.h>
 
-#include "data/event_source.h"
+#include "data/input/event_source.h"
 #include "simulation/job.h"
 #include "tests/support/built_in_field.h"
 #include "tests/support/files.h"

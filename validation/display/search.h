@@ -1,7 +1,7 @@
 /* Finds one event in a file, for the event display. */
 #pragma once
 
-#include "data/event_source.h"
+#include "data/input/event_source.h"
 
 /* No event has this for a number or an entry. */
 #define ANY_EVENT INT64_MIN
