@@ -43,7 +43,7 @@ typedef struct {
 /* The forward filter on its way. */
 typedef struct {
     gaussian moments;
-    vfloat proton_share;
+    vfloat squared_mass;
     vfloat chi2, log_determinant; /* -2 ln likelihood is their sum, but for a constant */
 } forward_filter;
 
@@ -54,11 +54,10 @@ typedef struct {
 } line_prediction;
 
 /* The variance of the scattering angle, for each radiation length. */
-SIMD_INLINE vfloat scattering_power(const fit_model *model, vfloat qp, vfloat proton_share)
+SIMD_INLINE vfloat scattering_power(const fit_model *model, vfloat qp, vfloat squared_mass)
 {
-    const float pion = (float)(PION_MASS * PION_MASS), proton = (float)(PROTON_MASS * PROTON_MASS);
     const vfloat qp2 = qp * qp + model->qp_floor * model->qp_floor;
-    return (float)(SCATTERING_SCALE * SCATTERING_SCALE) * qp2 * (1 + (pion + proton_share * (proton - pion)) * qp2);
+    return (float)(SCATTERING_SCALE * SCATTERING_SCALE) * qp2 * (1 + squared_mass * qp2);
 }
 
 /* Loads one track into each lane and transports them. `looseness` scales the prior, which is centred on the present
@@ -77,7 +76,7 @@ void filter_backward(bundle *tracks);
 /* The forward filter goes one site at a time, so that a caller can renew each site just before it is used:
  * start, then for each superlayer optionally filter_note() and predict_line(), and filter_advance(). */
 #define filter_start SIMD_NAME(filter_start)
-void filter_start(const bundle *tracks, forward_filter *filter, vfloat proton_share);
+void filter_start(const bundle *tracks, forward_filter *filter, vfloat squared_mass);
 
 /* Sets before[k] from the filter, which must have reached superlayer k. */
 #define filter_note SIMD_NAME(filter_note)

@@ -12,6 +12,7 @@
 #include "kalman/model.h"
 #include "kalman/packed.h"
 #include "kalman/swim.h"
+#include "kalman/vertex_results.h"
 
 /* A superlayer offers a track the two nearest wires of each layer. */
 enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
@@ -33,8 +34,9 @@ enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
         real start_time, start_time_err;                                                                               \
         real time_shifts[N_SUPERLAYERS]; /* what each superlayer's hits are late by, if miscalibrated */               \
         real time_shift_vars[N_SUPERLAYERS];                                                                           \
-        real mass;         /* for flight time and energy loss */                                                       \
-        real proton_share; /* the chance that it is a proton, for scattering */                                        \
+        real mass;              /* for flight time and energy loss */                                                  \
+        real mean_squared_mass; /* over the species that it may be, for scattering */                                  \
+        real proton_share;      /* unused by the fit, and about to go */                                               \
     }
 
 /* What every iteration reports. */
@@ -84,8 +86,9 @@ typedef struct {
     float prior_time, prior_weight; /* what else is known of the start time; a weight of 0 for nothing */
 
     site_report reports[N_SUPERLAYERS];
-    float shift_cost;      /* the log likelihood that the time shifts cost */
-    float proton_evidence; /* the log likelihood ratio of a proton's scattering to a pion's */
+    float shift_cost;                               /* the log likelihood that the time shifts cost */
+    float scattering_likelihoods[MAX_TRIAL_MASSES]; /* the logarithm, for each of the model's trial masses */
+    float proton_evidence;                          /* unused by the fit, and about to go */
     picked_hits picked[N_SUPERLAYERS];
     uint16_t hits[N_SUPERLAYERS][SITE_HITS]; /* indices in the map, in the order of `weights` */
     uint8_t n_offered[N_SUPERLAYERS];        /* how many of those are set */
@@ -107,7 +110,7 @@ static inline bool is_on_track(const drift_fit *fit, int k, int slot)
 /* Choices for a time-based iteration. */
 enum {
     DRIFT_GUESS_TIME = 1 << 0, /* the start time is unknown: begin with an estimate from the hits */
-    DRIFT_WEIGH_MASS = 1 << 1, /* set proton_evidence */
+    DRIFT_WEIGH_MASS = 1 << 1, /* set scattering_likelihoods */
     DRIFT_ONE_PASS = 1 << 2,   /* the sides are all but settled, so one annealing pass will do */
 };
 
@@ -121,10 +124,12 @@ enum {
     }
 typedef APPROACH_OF(float) beam_approach;
 
-typedef struct {
+typedef struct vertex_fit {
     const track_fit *fit;
     float beam_x, beam_y; /* in the sector's untilted frame */
+    float loss_doubt;     /* the standard deviation of 1 / beta^3 that comes from not knowing the mass */
     beam_approach approach;
+    lab_description lab;
 } vertex_fit;
 
 enum { MOST_LANES = 16 }; /* of any instruction set */

@@ -88,7 +88,7 @@ static void anneal(drift_bundle *all)
     bundle *tracks = &all->tracks;
     filter_backward(tracks);
     forward_filter filter;
-    filter_start(tracks, &filter, tracks->estimate.proton_share);
+    filter_start(tracks, &filter, tracks->estimate.mean_squared_mass);
     vfloat u_by_time[N_SUPERLAYERS], u_before[N_SUPERLAYERS];
     for (int k = 0; k < N_SUPERLAYERS; k++) {
         const lane_estimate *estimate = &tracks->estimate;
@@ -109,11 +109,11 @@ static void anneal(drift_bundle *all)
                  only_if(all->reports[k].n_hits > 0, vabs(site_in_middle(tracks, k) - u_before[k])));
 }
 
-/* The log likelihood of the sites, were the particle to scatter as a pion (0) or as a proton (1). */
-static vfloat scattering_likelihood(const bundle *tracks, float proton_share)
+/* The log likelihood of the sites, if the particle scatters as one of this mass does. */
+static vfloat scattering_likelihood(const bundle *tracks, float squared_mass)
 {
     forward_filter filter;
-    filter_start(tracks, &filter, splat(proton_share));
+    filter_start(tracks, &filter, splat(squared_mass));
     for (int k = 0; k < N_SUPERLAYERS; k++)
         filter_advance(tracks, &filter, k);
     return -0.5F * (filter.chi2 + filter.log_determinant);
@@ -142,9 +142,10 @@ static int fit_drift(const fit_model *model, drift_fit *const *list, int count, 
     for (int pass = 0; pass < (choices & DRIFT_ONE_PASS ? 1 : model->cuts.annealing_passes); pass++)
         anneal(&all);
 
-    if (choices & DRIFT_WEIGH_MASS) {
-        const vfloat evidence = scattering_likelihood(tracks, 1) - scattering_likelihood(tracks, 0);
-        store_lanes((char *const *)drifts, offsetof(drift_fit, proton_evidence), &evidence, 1);
+    for (int i = 0; choices & DRIFT_WEIGH_MASS && i < model->n_trial_masses; i++) {
+        const vfloat likelihood = scattering_likelihood(tracks, model->trial_squared_masses[i]);
+        store_lanes((char *const *)drifts, offsetof(drift_fit, scattering_likelihoods) + i * sizeof(float), &likelihood,
+                    1);
     }
     smooth_sites(tracks);
     bundle_store(tracks, fits);

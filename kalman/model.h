@@ -4,7 +4,7 @@
 #include "bfield/grid.h"
 #include "geometry/wire_tables.h"
 
-enum { N_LEGS = N_SUPERLAYERS - 1 };
+enum { N_LEGS = N_SUPERLAYERS - 1, MAX_TRIAL_MASSES = 6 };
 
 /* reco/engines/settings.c gives the unit and the reason of each. */
 typedef struct {
@@ -47,6 +47,10 @@ typedef struct {
     float polarity;     /* the sign of the torus scale */
     float qp_unit;      /* 1/GeV: the q/p that bends as 1/GeV does at full field; 0 where momentum cannot be measured */
     float qp_floor;     /* the least |q/p| to assume for scattering, since a poorly measured one may come out near 0 */
+
+    /* The caller sets these after fit_model_init(). */
+    int n_trial_masses;
+    float trial_squared_masses[MAX_TRIAL_MASSES];
 } fit_model;
 
 /* `grid` and `wires` must outlive the model. A `torus_scale` of 0 makes the tracks straight. */

@@ -29,10 +29,10 @@ SIMD_INLINE void add_site(gaussian *information, const bundle *tracks, int k)
     add_information(information, rows.slope, TX, rows.slope_value, tracks->estimate.sites[k].slope_weight);
 }
 
-SIMD_INLINE vfloat kink_variance(const bundle *tracks, int k, vfloat proton_share)
+SIMD_INLINE vfloat kink_variance(const bundle *tracks, int k, vfloat squared_mass)
 {
     return tracks->legs[k].radiation_lengths *
-           scattering_power(tracks->model, tracks->estimate.states[k + 1][QP], proton_share);
+           scattering_power(tracks->model, tracks->estimate.states[k + 1][QP], squared_mass);
 }
 
 void filter_backward(bundle *tracks)
@@ -42,7 +42,7 @@ void filter_backward(bundle *tracks)
         tracks->after[k + 1] = information;
         add_site(&information, tracks, k + 1);
         const leg *way = &tracks->legs[k];
-        const vfloat variance = kink_variance(tracks, k, tracks->estimate.proton_share);
+        const vfloat variance = kink_variance(tracks, k, tracks->estimate.mean_squared_mass);
         for (int i = 0; i < tracks->model->legs[k].n_kinks; i++)
             UNROLLED(direction, 0, 2)
                 sherman_morrison(&information, way->kinks[i][direction], direction, splat(0), variance);
@@ -51,9 +51,9 @@ void filter_backward(bundle *tracks)
     tracks->after[0] = information;
 }
 
-void filter_start(const bundle *tracks, forward_filter *filter, vfloat proton_share)
+void filter_start(const bundle *tracks, forward_filter *filter, vfloat squared_mass)
 {
-    *filter = (forward_filter){.proton_share = proton_share};
+    *filter = (forward_filter){.squared_mass = squared_mass};
     UNROLLED(i, 0, N_STATE)
         filter->moments.matrix[packed(i, i)] = tracks->prior_variance[i];
 }
@@ -81,7 +81,7 @@ void filter_advance(const bundle *tracks, forward_filter *filter, int k)
     filter->log_determinant += rough_log(position.shrink * slope.shrink);
     if (k < N_LEGS) {
         const leg *way = &tracks->legs[k];
-        const vfloat variance = kink_variance(tracks, k, filter->proton_share);
+        const vfloat variance = kink_variance(tracks, k, filter->squared_mass);
         predict(&moments, &way->f, way->offset);
         for (int i = 0; i < tracks->model->legs[k].n_kinks; i++)
             UNROLLED(direction, 0, 2)
@@ -125,7 +125,7 @@ static const float state_limits[N_STATE] = {500, 500, 4, 4, 20};
 void smooth_sites(bundle *tracks)
 {
     forward_filter filter;
-    filter_start(tracks, &filter, tracks->estimate.proton_share);
+    filter_start(tracks, &filter, tracks->estimate.mean_squared_mass);
     for (int k = 0; k < N_SUPERLAYERS; k++) {
         filter_note(tracks, &filter, k);
         filter_advance(tracks, &filter, k);

@@ -65,6 +65,11 @@ static bool parse_start_time(const char *text, void *field, dc_error *error)
     return true;
 }
 
+static bool parse_particles(const char *text, void *field, dc_error *error)
+{
+    return particles_parse(text, field, error);
+}
+
 static bool parse_target(const char *text, void *field, dc_error *error)
 {
     double ends[2];
@@ -89,6 +94,8 @@ const option_spec job_detail_options[] = {
      .help = "also write hits, clusters, crosses, candidates, trajectories, states and crossings of detector surfaces"},
     {"surfaces", 0, OPTION_TEXT, offsetof(job_options, surfaces), "FILE",
      .help = "read the detector surfaces for --detail and HIPO output from FILE (default: those of coatjava)"},
+    {"pairs", 0, OPTION_FLAG, offsetof(job_options, settings.pairs),
+     .help = "also write /pairs: the common vertex of each two tracks of opposite charge, and their momenta there"},
     {0},
 };
 
@@ -129,6 +136,10 @@ const option_spec job_engine_options[] = {
     {"start-time", 0, OPTION_CUSTOM, offsetof(job_options, settings), "fit|bank|NS",
      .help = "fit each event's start time from its hits (default), take it from RECHB::Event, or fix it in ns",
      .parse = parse_start_time},
+    {"particles", 0, OPTION_CUSTOM, offsetof(job_options, settings.particles), "LIST",
+     .help = "the species that the fit chooses among, such as e-,pi+,K+,deuteron (default: pi+,pi-,proton); with the "
+             "word bank, tracks that RECHB::Particle identifies take that mass",
+     .parse = parse_particles},
     {"rescue", 0, OPTION_CHOICE, offsetof(job_options, settings.rescue), RESCUE_WORDS,
      .help = "how to retry a fit that fails: not at all (default), from several starts, or by sequential Monte Carlo"},
     {"fitter", 0, OPTION_CHOICE, offsetof(job_options, settings.fitter), FITTER_WORDS,
@@ -181,6 +192,8 @@ void job_describe(const job_options *options, const reco_settings *settings, att
     describe_choice(attributes, "fitter", FITTER_WORDS, (int)settings->fitter);
     describe_choice(attributes, "isa", ISA_WORDS, options->isa);
     attributes_set_integer(attributes, "detail", settings->detail);
+    attributes_set_integer(attributes, "pairs", settings->pairs);
+    attributes_set_text(attributes, "particles", particles_text(settings->particles, text));
     attributes_set_integer(attributes, "run", options->run);
     if (options->surfaces) {
         attributes_set_text(attributes, "surfaces", options->surfaces);

@@ -9,6 +9,7 @@
 enum {
     MAX_EVENT_CANDIDATES = N_SECTORS * MAX_SECTOR_CANDIDATES,
     MAX_EVENT_FITS = 64, /* time-based */
+    MAX_EVENT_PAIRS = (MAX_EVENT_FITS / 2) * (MAX_EVENT_FITS / 2),
     FATE_UNDECIDED = -1,
 };
 
@@ -29,6 +30,7 @@ typedef struct {
 struct timed_track {
     drift_fit drift;
     candidate *origin;
+    mass_choice mass;
     float score;    /* the log likelihood ratio of track to background */
     float chi2;     /* of its hits and its scattering */
     float pointing; /* the pointing_penalty() in the score */
@@ -48,6 +50,8 @@ struct event_work {
     timed_track *tracks[MAX_EVENT_FITS]; /* those that passed the time-based fit; in the end, those that are kept */
     int n_tracks, n_hb_tracks;
     vertex_fit *vertices; /* of the tracks, then of the hit-based tracks */
+    pair_fit *pairs;
+    int n_pairs;
     float start_time, start_time_err;
     float work[N_ENGINES]; /* its share of each engine's time, in any unit */
 };
@@ -60,6 +64,7 @@ typedef struct {
     candidate *candidates, **ranked;
     timed_track *timed, *trials;
     vertex_fit *vertices;
+    pair_fit *pairs;
     candidate **hit_based_queue; /* those that wait for an iteration */
     timed_track **time_based_queue;
 } batch_memory;

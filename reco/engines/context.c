@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* At full scale, the field where tracks cross region 2 stays below this. */
 static const double largest_field_in_region_2 = 2.5;
@@ -16,6 +17,14 @@ static void place_surfaces(reco_context *context)
             surface_table_move_target(table, (target.from + target.to) / 2, target.to);
     }
     surface_set_init(&context->surfaces, table, context->dc);
+}
+
+static void list_masses(reco_context *context)
+{
+    const mass_table *masses = &context->masses;
+    context->masses = mass_table_of(context->settings.particles, context->settings.cuts.proton_share);
+    context->model.n_trial_masses = masses->n_trials;
+    memcpy(context->model.trial_squared_masses, masses->trial_squared_masses, sizeof masses->trial_squared_masses);
 }
 
 reco_context *reco_context_create(const detector *dc, const magnetic_field *field, const reco_settings *settings,
@@ -40,6 +49,7 @@ reco_context *reco_context_create(const detector *dc, const magnetic_field *fiel
         bending.torus_scale = 0;
     bend_table_init(&context->bends, &bending, context->wires.superlayers[0]);
     fit_model_init(&context->model, dc, &context->wires, &context->grid, bending.torus_scale, &cuts->fit);
+    list_masses(context);
     return context;
 }
 

@@ -16,6 +16,7 @@ struct reco_context {
     segment_finder finder;
     bend_table bends;
     fit_model model;
+    mass_table masses;
     const fit_kernels *kernels;
 };
 

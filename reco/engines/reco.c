@@ -25,11 +25,12 @@ reco_worker *reco_worker_create(void)
         .timed = malloc(events * MAX_EVENT_FITS * sizeof(timed_track)),
         .trials = malloc(2 * sizeof(timed_track[MAX_RESCUE_STARTS])),
         .vertices = malloc(events * (MAX_EVENT_FITS + MAX_EVENT_CANDIDATES) * sizeof(vertex_fit)),
+        .pairs = malloc(events * MAX_EVENT_PAIRS * sizeof(pair_fit)),
         .hit_based_queue = malloc(candidates * sizeof(candidate *)),
         .time_based_queue = malloc(events * MAX_EVENT_FITS * sizeof(timed_track *)),
     };
     if (memory.hits && memory.segments && memory.crosses && memory.candidates && memory.ranked && memory.timed &&
-        memory.trials && memory.vertices && memory.hit_based_queue && memory.time_based_queue)
+        memory.trials && memory.vertices && memory.pairs && memory.hit_based_queue && memory.time_based_queue)
         return worker;
     reco_worker_destroy(worker);
     return NULL;
@@ -47,6 +48,7 @@ void reco_worker_destroy(reco_worker *worker)
     free(worker->memory.timed);
     free(worker->memory.trials);
     free(worker->memory.vertices);
+    free(worker->memory.pairs);
     free(worker->memory.hit_based_queue);
     free(worker->memory.time_based_queue);
     free(worker);

@@ -160,7 +160,7 @@ void start_fit(track_estimate *estimate, const track_seed *seed, const superlaye
                const sector_clusters *sector, const int8_t segments[N_SUPERLAYERS])
 {
     const float azimuth = seed->y[0] / radius_of(seed->x[0], region_z(planes, 0));
-    *estimate = (track_estimate){.mass = (float)PION_MASS};
+    *estimate = (track_estimate){.mass = (float)PION_MASS, .mean_squared_mass = (float)(PION_MASS * PION_MASS)};
     for (int k = 0; k < N_SUPERLAYERS; k++) {
         const int r = k / 2;
         const float dz = planes[k].z - region_z(planes, r), tx = slope_in_superlayer(seed, k);

@@ -105,10 +105,16 @@ static const cut_description cuts[] = {
     {"mass.proton_share", offsetof(reco_cuts, proton_share), false, 0.45, 0, 1, "",
      "The share of protons among slow positive tracks, before the hits are looked at. On a hydrogen target it is about "
      "half."},
+    {"mass.min_probability", offsetof(reco_cuts, min_mass_probability), false, 0.7, 0, 1, "",
+     "A track is a pion (or the lightest species of --particles, if pions are not listed) unless the probability that "
+     "it is something else exceeds this."},
     {"vertex.beam_size", offsetof(reco_cuts, beam_size), false, 0.01, 0.001, 10, "cm",
      "The beam's standard deviation, for the constrained tracks."},
     {"vertex.off_beam_chi2", offsetof(reco_cuts, off_beam_chi2), false, 25, 0, 1e6, "",
      "A track that the beam constraint costs more than this is flagged as not from the beam line."},
+    {"pairs.max_chi2", offsetof(reco_cuts, pair_chi2), false, 25, 0, 1e6, "",
+     "Two tracks count as meeting if their vertex fit, which has one degree of freedom, stays below this. It is loose, "
+     "so that an analysis can choose its own cut."},
     {"rescue.starts", offsetof(reco_cuts, rescue_starts), true, 16, 1, MAX_RESCUE_STARTS, "",
      "The starts, or particles, for each failed fit."},
     {"rescue.max_per_event", offsetof(reco_cuts, max_rescues), true, 2, 0, 16, "",
@@ -133,7 +139,7 @@ void cut_set(reco_cuts *values, const cut_description *cut, double value)
 
 reco_settings reco_default_settings(void)
 {
-    reco_settings settings = {.isa = isa_best()};
+    reco_settings settings = {.particles = default_particles(), .isa = isa_best()};
     for (const cut_description *cut = cuts; cut < cuts + N_CUTS; cut++)
         cut_set(&settings.cuts, cut, cut->value);
     return settings;

@@ -8,6 +8,7 @@
 #include "geometry/simd/isa.h"
 #include "geometry/surface_table.h"
 #include "kalman/model.h"
+#include "reco/engines/masses.h"
 
 typedef enum { START_TIME_FIT, START_TIME_BANK, START_TIME_FIXED } start_time_source;
 typedef enum { FITTER_FAST, FITTER_REFERENCE } fitter_kind;
@@ -37,8 +38,8 @@ typedef struct {
     int max_rounds, rival_segments, own_segments, tb_iterations, superlayer_hits, min_superlayers;
     float tb_tolerance, min_score, convincing_score, convincing_chi2;
     float max_shared;
-    float superlayer_time_error, out_of_time, proton_share;
-    float beam_size, off_beam_chi2;
+    float superlayer_time_error, out_of_time, proton_share, min_mass_probability;
+    float beam_size, off_beam_chi2, pair_chi2;
     int rescue_starts, max_rescues;
 } reco_cuts;
 
@@ -49,6 +50,8 @@ typedef struct {
     rescue_kind rescue;
     bool hit_based_only; /* ignore the hits' times, and stop after the hit-based fit */
     target_extent target;
+    particle_list particles;
+    bool pairs;             /* also fit the vertices of pairs of tracks */
     simd_isa isa;           /* must be available */
     bool detail;            /* fill the tables from TABLE_HITS to TABLE_STATES */
     bool surface_rows;      /* fill TABLE_SURFACES */
