@@ -147,7 +147,8 @@ const option_spec job_engine_options[] = {
     {"isa", 0, OPTION_CHOICE, offsetof(job_options, isa), ISA_WORDS,
      .help = "instruction set of the fit (default: the widest that the processor runs)"},
     {"order-tags", 0, OPTION_CUSTOM, offsetof(job_options, order_tags), "LIST",
-     .help = "use the hits whose order/10 is in LIST (default 0,1: normal hits and merged background)",
+     .help = "use the hits whose order/10 is in LIST (default: the YAML file's rawBankGroup, or else 0,1: normal hits "
+             "and merged background)",
      .parse = parse_order_tags},
     {0},
 };
@@ -156,7 +157,6 @@ job_options job_default_options(void)
 {
     return (job_options){.max_events = ALL_EVENTS,
                          .shard = {0, 1},
-                         .order_tags = DEFAULT_ORDER_TAGS,
                          .settings = reco_default_settings(),
                          .conditions = conditions_default_options()};
 }
@@ -204,7 +204,7 @@ void job_describe(const job_options *options, const reco_settings *settings, att
     snprintf(text, sizeof text, "%.7g:%.7g", settings->target.from, settings->target.to);
     attributes_set_text(attributes, "target", text);
     for (int tag = 0, used = 0; tag <= MAX_ORDER_TAG; tag++)
-        if (options->order_tags >> tag & 1)
+        if ((options->order_tags ? options->order_tags : DEFAULT_ORDER_TAGS) >> tag & 1)
             used += snprintf(text + used, sizeof text - (size_t)used, "%s%d", used ? "," : "", tag);
     attributes_set_text(attributes, "order_tags", text);
     attributes_set_text(attributes, "version", DCRECO_VERSION);

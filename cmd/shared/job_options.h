@@ -9,7 +9,7 @@ typedef struct {
     int64_t skip, max_events;
     int64_t run; /* 0: each event's own */
     shard_choice shard;
-    unsigned order_tags;
+    unsigned order_tags; /* 0: those of the YAML file, or the default ones */
     const char *config, *surfaces;
     int isa;                /* 0 for the best that the processor runs, else 1 + a simd_isa */
     reco_settings settings; /* its `isa` and `cuts` are settled by job_settings() */
