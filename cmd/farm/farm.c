@@ -205,6 +205,8 @@ static int check_usage(const farm_choices *chosen, const command_line *line)
         return usage_error(&farm_spec, "--format hipo writes one file per input, so it does not go with --shards");
     if (chosen->format != FARM_HIPO && chosen->drop.count)
         return usage_error(&farm_spec, "--drop leaves banks out of HIPO output, so it needs --format hipo");
+    if (chosen->format == FARM_HIPO && chosen->job.settings.pairs)
+        return usage_error(&farm_spec, "--pairs needs --format hdf5, because HIPO has no bank for the pairs");
     return EXIT_OK;
 }
 

@@ -152,7 +152,7 @@ static bool open_output(run_state *run, const job_options *options, dc_error *er
     }
     command_check_ending(&command, path, "HDF5");
     /* A signal does not end the copy, so that the file is as far along afterwards as it was before. */
-    return h5_output_open(&run->h5, output_file_temporary_path(run->file), path, run->job.settings.detail, error) &&
+    return h5_output_start(&run->h5, output_file_temporary_path(run->file), path, error) &&
            (!run->earlier || h5_output_copy(&run->h5, run->earlier, NULL, error));
 }
 
@@ -270,7 +270,7 @@ static int reconstruct(run_state *run, const job_options *options, const attribu
     return conclude(run, end == PIPELINE_STOPPED);
 }
 
-static int check_usage(const run_options *chosen, const command_line *line)
+static int check_usage(const run_options *chosen, const job_options *options, const command_line *line)
 {
     if (!line->n_operands)
         return usage_error(&command, "no input file");
@@ -282,6 +282,8 @@ static int check_usage(const run_options *chosen, const command_line *line)
         return usage_error(&command, "--resume needs an HDF5 output");
     if (chosen->drop.count && !names_hipo(chosen->output))
         return usage_error(&command, "--drop leaves banks out of HIPO output, so it needs an output named OUT.hipo");
+    if (options->settings.pairs && names_hipo(chosen->output))
+        return usage_error(&command, "--pairs needs an HDF5 output, because HIPO has no bank for the pairs");
     return EXIT_OK;
 }
 
@@ -326,7 +328,7 @@ int run_as_planned(int argc, char **argv, const attribute_list *planned)
         return line.exit_code;
     if (run.chosen.print_config)
         return print_config(&options);
-    int code = check_usage(&run.chosen, &line);
+    int code = check_usage(&run.chosen, &options, &line);
     if (code != EXIT_OK)
         return code;
 

@@ -15,8 +15,7 @@ bool merge_parts(h5_output *output, const output_file *file, char *const *paths,
 {
     merge_plan plan;
     bool ok = merge_plan_make(&plan, paths, n_paths, &output->attributes, error) &&
-              h5_output_open(output, output_file_temporary_path(file), output_file_path(file),
-                             attributes_integer(&output->attributes, "detail", 0), error);
+              h5_output_start(output, output_file_temporary_path(file), output_file_path(file), error);
     for (int i = 0; ok && i < plan.n_parts; i++)
         ok = copy_part(output, plan.parts[i].path, should_stop, error);
     merge_plan_free(&plan);

@@ -25,7 +25,7 @@ class Export(CliTest):
         cls.tracks = cls.shared / "tracks.h5"
         dcreco("simulate", "-n", 25, "--background", "nominal", "-o", cls.shared / "events.hipo")
         # The same file twice, so that event numbers repeat.
-        dcreco("run", *[cls.shared / "events.hipo"] * 2, "--detail", "-o", cls.tracks)
+        dcreco("run", *[cls.shared / "events.hipo"] * 2, "--detail", "--pairs", "-o", cls.tracks)
 
     def foreign(self, **columns):
         with h5py.File(self.folder / "foreign.h5", "w") as file:

@@ -140,7 +140,7 @@ class WithoutSlurm(FarmTest):
         self.assertEqual((third.name, (self.out / "tracks.h5").exists()), ("00002-three.hipo", False))
         dcreco("run", inputs[2], *options[2:], "-o", self.folder / "alone.hipo")
         self.assertEqual(third.read_bytes(), (self.folder / "alone.hipo").read_bytes())
-        self.assertNotIn("MC::", dcreco("info", third).stdout)
+        self.assertNotIn("MC::Particle", dcreco("info", third).stdout)
 
         whole, written = third.read_bytes(), first.stat().st_mtime_ns
         second.unlink()
@@ -149,7 +149,7 @@ class WithoutSlurm(FarmTest):
         self.farm("--local", expect=3)
         self.assertEqual((third.read_bytes(), second.exists(), first.stat().st_mtime_ns), (whole, True, written))
         self.assertIn("--format=hipo", self.farm(*inputs, "--local", expect=1).stderr)
-        for wrong in (("--task", 3), (*inputs, *options, "--shards", 2), (*inputs, *options[2:])):
+        for wrong in (("--task", 3), (*inputs, *options, "--shards", 2), (*inputs, *options[2:]), (*inputs, *options, "--pairs")):
             self.farm(*wrong, "--local", expect=2)
 
     def test_mistakes_are_refused_before_any_work(self):

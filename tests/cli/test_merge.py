@@ -16,7 +16,7 @@ class Merge(OutputTest):
         return self.folder / "merged.h5"
 
     def test_shards_in_any_order_equal_one_run(self):
-        arguments = (self.sample, self.sample, "--detail", "--skip", 15, "-n", 180)
+        arguments = (self.sample, self.sample, "--detail", "--pairs", "--skip", 15, "-n", 180)
         parts = self.shards(3, *arguments)
         self.assertEqual([len(column(part, "events/event")) for part in parts], [55, 60, 65])
         merged, whole = self.merge(*reversed(parts)), self.reconstruct("whole.h5", *arguments)

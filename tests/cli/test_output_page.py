@@ -25,7 +25,7 @@ class OutputPage(OutputTest):
 
     def test_every_table_column_and_attribute_is_named(self):
         named = {word.lstrip("/") for quoted in re.findall(r"`([^`\n]+)`", PAGE) for word in quoted.split()}
-        with h5py.File(self.reconstruct("out.h5", self.sample, "-n", 1, "--detail")) as file:
+        with h5py.File(self.reconstruct("out.h5", self.sample, "-n", 1, "--detail", "--pairs")) as file:
             held = {*file.attrs, *(name for table in file.values() for name in table), *file} - {"events"}
         in_series = re.compile(r"cov_|content\.|cut\.|(hit|cluster)_\d")
         self.assertEqual({name for name in held - named if not in_series.match(name)}, set())

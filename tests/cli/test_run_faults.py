@@ -37,6 +37,11 @@ class Refusals(OutputTest):
             self.assertIn(cause, self.said)
         self.assertFolderHolds("cuts.conf", "link.h5")
 
+    def test_options_that_the_output_format_cannot_honour_are_refused(self):
+        for name, option in (("out.hipo", "--pairs"), ("out.hipo", "--resume"), ("out.h5", "--drop=REC*")):
+            self.reconstruct(name, self.sample, option, expect=2)
+            self.assertIn(option.partition("=")[0], self.said)
+
     def test_hdf5_goes_to_no_pipe(self):
         self.assertIn("needs a regular file", dcreco("run", self.sample, "-o", "/dev/stdout", expect=1).stderr)
 
