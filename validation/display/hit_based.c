@@ -36,12 +36,13 @@ static bool add_trajectory(const detector *dc, const magnetic_field *field, cons
     return true;
 }
 
+/* A segment that two tracks share takes the colour of the first. */
 static void claim_segment(results *rows, int16_t segment_id, int16_t track_id, const float y_in_layer[N_LAYERS])
 {
     cluster_row *segments = rows->tables[TABLE_CLUSTERS].rows;
     hit_row *hits = rows->tables[TABLE_HITS].rows;
     for (size_t s = 0; s < rows->tables[TABLE_CLUSTERS].count; s++) {
-        if (segments[s].id != segment_id)
+        if (segments[s].id != segment_id || segments[s].track != 0)
             continue;
         segments[s].track = track_id;
         for (size_t h = 0; h < rows->tables[TABLE_HITS].count; h++)

@@ -36,8 +36,7 @@ static void write_proportion_card(FILE *stream, const char *title, proportion sh
 {
     char value[CARD_TEXT_SIZE], note[CARD_TEXT_SIZE], number[32], low[32], high[32];
     snprintf(value, sizeof value, "%s %%", fixed_point(share.value, 1, number));
-    snprintf(note, sizeof note, "68 %% interval %s to %s", fixed_point(share.low, 1, low),
-             fixed_point(share.high, 1, high));
+    snprintf(note, sizeof note, "68 %% CL: %s to %s", fixed_point(share.low, 1, low), fixed_point(share.high, 1, high));
     page_card(stream, title, value, note);
 }
 
@@ -62,7 +61,7 @@ static void write_cards(FILE *stream, const comparison *result)
     if (time > 0) {
         char value[CARD_TEXT_SIZE], note[CARD_TEXT_SIZE];
         snprintf(value, sizeof value, "%.0f \u00b5s", time);
-        snprintf(note, sizeof note, "%.0f events per second", 1e6 / time);
+        snprintf(note, sizeof note, "%.0f events/s", 1e6 / time);
         page_card(stream, "CPU time per event", value, note);
     }
     page_end_cards(stream);
