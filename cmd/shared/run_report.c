@@ -42,6 +42,12 @@ static bool seal(void *state, const pipeline_parcel *parcel, dc_error *error)
     return inner->seal(inner->state, parcel, error);
 }
 
+static bool take_rows(void *state, results *rows, dc_error *error)
+{
+    const pipeline_sink *inner = &((run_report *)state)->inner;
+    return inner->take_rows(inner->state, rows, error);
+}
+
 static bool drain(void *state, dc_error *error)
 {
     const pipeline_sink *inner = &((run_report *)state)->inner;
@@ -60,6 +66,7 @@ pipeline_sink run_report_begin(run_report *report, const command_spec *command, 
                            .take_batch = inner.take_batch ? take_batch : NULL,
                            .seal = inner.seal ? seal : NULL,
                            .commit = commit,
+                           .take_rows = inner.take_rows ? take_rows : NULL,
                            .drain = inner.drain ? drain : NULL};
 }
 

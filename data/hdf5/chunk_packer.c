@@ -1,11 +1,12 @@
 #include "data/hdf5/chunk_packer.h"
 
 #include <libdeflate.h>
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "data/hdf5/deflate_blocks.h"
+#include "data/large_pages.h"
 #include "data/shuffle.h"
 
 /* A plane holds the same byte of every value of a column. HDF5's shuffle filter lays a chunk out plane after plane. */
@@ -13,16 +14,40 @@
 enum {
     TILE_ROWS = 64, /* these fill whole cache lines of the planes, and stay in the first-level cache meanwhile */
     /* Planes that lie a power of two apart would all compete for the same few places in the cache. */
-    PLANE_GAP = 64,
-    PLANE_SLACK = 4 * DEFLATE_BLOCK_SLACK, /* more than the framing that a plane can add to its chunk */
+    PLANE_STRIDE = CHUNK_MAX_ROWS + 64,
+    /* The widest column, with room for the framing of each plane's two blocks and of the stream. */
+    MAX_CHUNK_BYTES = COLUMN_TEXT_SIZE * (CHUNK_MAX_ROWS + 4 * DEFLATE_BLOCK_SLACK),
 };
 
 _Static_assert((int)CHUNK_MAX_ROWS <= (int)DEFLATE_MAX_BLOCK, "a plane must fit one deflate block");
 
-void chunk_packer_free(chunk_packer *packer)
+typedef uint8_t plane[PLANE_STRIDE];
+
+struct chunk_packer {
+    const table_layout *layout;
+    plane *planes; /* one for each byte of a row, and then those of `entry` */
+    plane signs;
+    uint8_t packed[MAX_CHUNK_BYTES];
+};
+
+chunk_packer *chunk_packer_create(const table_layout *layout)
 {
-    free(packer->memory);
-    *packer = (chunk_packer){0};
+    chunk_packer *packer = malloc(sizeof *packer);
+    plane *planes = packer ? malloc_large_pages((layout->row_size + sizeof(int64_t)) * sizeof(plane)) : NULL;
+    if (!planes) {
+        free(packer);
+        return NULL;
+    }
+    packer->layout = layout;
+    packer->planes = planes;
+    return packer;
+}
+
+void chunk_packer_destroy(chunk_packer *packer)
+{
+    if (packer)
+        free(packer->planes);
+    free(packer);
 }
 
 /* One round of interleaving; four of them transpose a square of 16 by 16 bytes. */
@@ -39,7 +64,7 @@ static inline void interleave(const byte_vector *from, byte_vector *to)
     }
 }
 
-static void transpose_square(const uint8_t *rows, size_t row_size, uint8_t *planes, size_t plane_size)
+static void transpose_square(const uint8_t *rows, size_t row_size, plane *planes, size_t at)
 {
     byte_vector square[SQUARE], other[SQUARE];
 #pragma GCC unroll 16
@@ -51,37 +76,33 @@ static void transpose_square(const uint8_t *rows, size_t row_size, uint8_t *plan
     interleave(other, square);
 #pragma GCC unroll 16
     for (size_t i = 0; i < SQUARE; i++)
-        memcpy(planes + i * plane_size, &square[i], SQUARE);
+        memcpy(planes[i] + at, &square[i], SQUARE);
 }
 
-/* The planes of one chunk of rows. */
-typedef struct {
-    uint8_t *bytes;
-    size_t n_rows, chunk_rows, stride;
-} plane_set;
-
-static uint8_t *plane_at(const plane_set *planes, size_t index)
+/* Byte b of row r goes to planes[b][at + r], which shuffles all the columns at once. A square that would reach past
+ * the last row or byte is moved back, and does a part of its neighbour's work again. */
+static void shuffle(const uint8_t *rows, size_t n_rows, size_t row_size, plane *planes, size_t at)
 {
-    return planes->bytes + index * planes->stride;
-}
-
-/* Byte b of every row goes to the plane `first` + b, which shuffles all the columns at once. */
-static void shuffle(const uint8_t *rows, size_t row_size, const plane_set *planes, size_t first)
-{
-    const size_t n_rows = planes->n_rows, tiled_rows = row_size < SQUARE ? 0 : n_rows - n_rows % TILE_ROWS;
-    for (size_t tile = 0; tile < tiled_rows; tile += TILE_ROWS)
-        for (size_t next = 0; next < row_size; next += SQUARE) {
-            const size_t byte = next + SQUARE <= row_size ? next : row_size - SQUARE;
-            for (size_t row = tile; row < tile + TILE_ROWS; row += SQUARE)
-                transpose_square(rows + row * row_size + byte, row_size, plane_at(planes, first + byte) + row,
-                                 planes->stride);
-        }
-    for (size_t byte = 0; byte < row_size; byte++) {
-        uint8_t *plane = plane_at(planes, first + byte);
-        for (size_t row = tiled_rows; row < n_rows; row++)
-            plane[row] = rows[row * row_size + byte];
-        memset(plane + n_rows, 0, planes->chunk_rows - n_rows);
+    if (n_rows < SQUARE || row_size < SQUARE) {
+        for (size_t byte = 0; byte < row_size; byte++)
+            for (size_t row = 0; row < n_rows; row++)
+                planes[byte][at + row] = rows[row * row_size + byte];
+        return;
     }
+    for (size_t tile = 0; tile < n_rows; tile += TILE_ROWS)
+        for (size_t next_byte = 0; next_byte < row_size; next_byte += SQUARE)
+            for (size_t next_row = tile; next_row < MIN(tile + TILE_ROWS, n_rows); next_row += SQUARE) {
+                const size_t byte = MIN(next_byte, row_size - SQUARE), row = MIN(next_row, n_rows - SQUARE);
+                transpose_square(rows + row * row_size + byte, row_size, planes + byte, at + row);
+            }
+}
+
+void chunk_packer_put(chunk_packer *packer, size_t at, row_span span)
+{
+    const size_t row_size = packer->layout->row_size;
+    shuffle(span.rows, span.count, row_size, packer->planes, at);
+    if (span.entries)
+        shuffle((const uint8_t *)span.entries, span.count, sizeof *span.entries, packer->planes + row_size, at);
 }
 
 /* The upper bytes of a signed value that is stored wider than it is in memory: 0, or 255 if it is negative. */
@@ -95,62 +116,27 @@ static void extend_sign(const uint8_t *restrict top_plane, uint8_t *restrict sig
     }
 }
 
-/* Packs the column whose planes begin at `first` into `*out`, which it advances. It may overwrite the plane `spare`. */
-static packed_chunk pack_column(const plane_set *planes, size_t first, column_type type, size_t spare, uint8_t **out)
+packed_chunk chunk_packer_pack(chunk_packer *packer, size_t column, size_t n_rows, size_t chunk_rows)
 {
     static const uint8_t zlib_header[] = {0x78, 0x01};
+    const table_layout *layout = packer->layout;
+    const column_type type = stored_column(layout, column)->type;
     const size_t size = column_type_size(type), stored_size = column_type_size(stored_type(type));
+    plane *planes = packer->planes + (column < layout->n_columns ? layout->columns[column].offset : layout->row_size);
+    for (size_t byte = 0; byte < size; byte++)
+        memset(planes[byte] + n_rows, 0, chunk_rows - n_rows);
     if (stored_size > size)
-        extend_sign(plane_at(planes, first + size - 1), plane_at(planes, spare), planes->chunk_rows);
+        extend_sign(planes[size - 1], packer->signs, chunk_rows);
 
-    uint8_t *const begin = *out;
-    deflate_stream stream = {.next = mempcpy(begin, zlib_header, sizeof zlib_header)};
+    deflate_stream stream = {.next = mempcpy(packer->packed, zlib_header, sizeof zlib_header)};
     uint32_t checksum = 1;
     for (size_t byte = 0; byte < stored_size; byte++) {
-        const uint8_t *plane = plane_at(planes, byte < size ? first + byte : spare);
-        deflate_put_block(&stream, plane, planes->n_rows);
-        deflate_put_block(&stream, plane + planes->n_rows, planes->chunk_rows - planes->n_rows);
-        checksum = libdeflate_adler32(checksum, plane, planes->chunk_rows);
+        const uint8_t *bytes = byte < size ? planes[byte] : packer->signs;
+        deflate_put_block(&stream, bytes, n_rows);
+        deflate_put_block(&stream, bytes + n_rows, chunk_rows - n_rows);
+        checksum = libdeflate_adler32(checksum, bytes, chunk_rows);
     }
     checksum = __builtin_bswap32(checksum);
-    *out = mempcpy(deflate_end(&stream), &checksum, sizeof checksum);
-    return (packed_chunk){.bytes = begin, .size = (size_t)(*out - begin)};
-}
-
-static bool reserve(chunk_packer *packer, size_t size)
-{
-    if (size > packer->capacity) {
-        free(packer->memory);
-        packer->memory = malloc(size);
-        packer->capacity = packer->memory ? size : 0;
-    }
-    return packer->memory;
-}
-
-const packed_chunk *chunk_packer_pack(chunk_packer *packer, row_span span, size_t chunk_rows)
-{
-    /* The planes are those of the rows, then those of the entries, and then a spare one. */
-    const table_layout *layout = span.layout;
-    const size_t entry_planes = layout->row_size, spare_plane = entry_planes + sizeof *span.entries;
-    size_t stored_planes = sizeof *span.entries;
-    for (size_t i = 0; i < layout->n_columns; i++)
-        stored_planes += column_type_size(stored_type(layout->columns[i].type));
-
-    /* The memory holds the list of chunks, the planes, and the chunks' bytes. */
-    plane_set planes = {.n_rows = span.count, .chunk_rows = chunk_rows, .stride = chunk_rows + PLANE_GAP};
-    const size_t list_size = (layout->n_columns + 1) * sizeof(packed_chunk);
-    if (!reserve(packer, list_size + (spare_plane + 1) * planes.stride + stored_planes * (chunk_rows + PLANE_SLACK)))
-        return NULL;
-    packed_chunk *chunks = packer->memory;
-    planes.bytes = (uint8_t *)packer->memory + list_size;
-    uint8_t *out = plane_at(&planes, spare_plane + 1);
-
-    shuffle(span.rows, layout->row_size, &planes, 0);
-    for (size_t i = 0; i < layout->n_columns; i++)
-        chunks[i] = pack_column(&planes, layout->columns[i].offset, layout->columns[i].type, spare_plane, &out);
-    if (span.entries) {
-        shuffle((const uint8_t *)span.entries, sizeof *span.entries, &planes, entry_planes);
-        chunks[layout->n_columns] = pack_column(&planes, entry_planes, entry_column.type, spare_plane, &out);
-    }
-    return chunks;
+    const uint8_t *end = mempcpy(deflate_end(&stream), &checksum, sizeof checksum);
+    return (packed_chunk){.bytes = packer->packed, .size = (size_t)(end - packer->packed)};
 }

@@ -4,8 +4,9 @@
 #include <string.h>
 
 #include "data/event.h"
+#include "data/hdf5/chunk_packer.h"
 
-enum { WINDOW_ROWS = 16384, MAX_WINDOWS = 20 };
+enum { WINDOW_ROWS = CHUNK_MAX_ROWS, MAX_WINDOWS = 20 };
 
 /* A stretch of one column, in memory. */
 typedef struct {

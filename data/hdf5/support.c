@@ -41,6 +41,13 @@ hid_t h5_file_access(void)
     return access;
 }
 
+hid_t h5_timeless(hid_t property_class)
+{
+    const hid_t properties = H5Pcreate(property_class);
+    H5Pset_obj_track_times(properties, false);
+    return properties;
+}
+
 /* The innermost error comes first. For a failed system call it quotes the system's words among much else. */
 static herr_t take_cause(unsigned depth, const H5E_error2_t *entry, void *cause)
 {

@@ -13,6 +13,9 @@ void h5_quiet(void);
 /* Properties for opening a file: HDF5 1.8's format, no file locks, and a metadata cache of fixed size. */
 hid_t h5_file_access(void);
 
+/* Properties for creating an object without a time of creation, which would make two runs differ. */
+hid_t h5_timeless(hid_t property_class);
+
 /* Sets "NAME: WHAT: CAUSE" from the library's latest error on this thread. Returns false. */
 bool h5_fail(dc_error *error, const char *name, const char *what);
 

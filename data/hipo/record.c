@@ -11,6 +11,7 @@
 
 #include "data/grow.h"
 #include "data/hipo/format.h"
+#include "data/large_pages.h"
 
 static const hipo_column index_columns[] = {
     {"position", 'L', 8, 0},     {"length", 'I', 4, 8},       {"entries", 'I', 4, 12},
@@ -111,7 +112,7 @@ static bool reserve_bytes(uint8_t **bytes, size_t *capacity, size_t size)
     /* The old contents are not needed, so realloc() would copy them in vain. */
     free(*bytes);
     *capacity = size + size / 8 + 1;
-    *bytes = malloc(*capacity);
+    *bytes = malloc_large_pages(*capacity);
     return *bytes != NULL;
 }
 

@@ -36,6 +36,12 @@ typedef struct {
 /* Every table of events' rows has this column in a file. It is no field of the rows: the writer adds it. */
 extern const column_layout entry_column;
 
+/* The columns as a file has them: those of the layout, and then `entry`. */
+static inline const column_layout *stored_column(const table_layout *layout, size_t index)
+{
+    return index < layout->n_columns ? &layout->columns[index] : &entry_column;
+}
+
 /* The type that a column has in a file. One-byte integers are stored as 32 bits, because NumPy keeps the type of an
  * array in arithmetic, and (sector - 1) * 60 would overflow. */
 static inline column_type stored_type(column_type type)

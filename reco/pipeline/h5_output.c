@@ -80,8 +80,8 @@ static bool copy_rows(file_copy *copy, table_id id, size_t first, size_t count, 
         return false;
     for (size_t i = 0; i < count; i++)
         copy->entries[i] = (int64_t)((uint64_t)copy->entries[i] + (uint64_t)copy->first_entry);
-    return h5_writer_append_rows(copy->writer, id, copy->rows.tables[id].rows, copy->entries, count, error) &&
-           h5_writer_drain(copy->writer, error);
+    const row_span span = {.rows = copy->rows.tables[id].rows, .entries = copy->entries, .count = count};
+    return h5_writer_append(copy->writer, id, span, error);
 }
 
 static bool copy_table(h5_output *output, file_copy *copy, table_id id, bool (*should_stop)(void), dc_error *error)
@@ -160,9 +160,14 @@ bool h5_output_warning(const h5_output *output, dc_error *warning)
 
 static bool commit(void *state, const pipeline_parcel *parcel, dc_error *error)
 {
-    h5_output *output = state;
-    part_add_parcel(&output->attributes, parcel);
-    return h5_writer_append(output->writer, &parcel->rows, error);
+    (void)error;
+    part_add_parcel(&((h5_output *)state)->attributes, parcel);
+    return true;
+}
+
+static bool take_rows(void *state, results *rows, dc_error *error)
+{
+    return h5_writer_take(((h5_output *)state)->writer, rows, error);
 }
 
 static bool drain(void *state, dc_error *error)
@@ -172,7 +177,7 @@ static bool drain(void *state, dc_error *error)
 
 pipeline_sink h5_output_sink(h5_output *output)
 {
-    return (pipeline_sink){output, .commit = commit, .drain = drain};
+    return (pipeline_sink){.state = output, .commit = commit, .take_rows = take_rows, .drain = drain};
 }
 
 bool h5_output_finish(h5_output *output, pipeline_totals *totals, dc_error *error)

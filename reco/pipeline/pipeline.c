@@ -86,12 +86,13 @@ static ring_slot *take_parcel(pipeline *shared, pipeline_worker *worker)
     return slot;
 }
 
-static void commit(pipeline *shared, pipeline_worker *worker, const pipeline_parcel *parcel)
+static void commit(pipeline *shared, pipeline_worker *worker, pipeline_parcel *parcel)
 {
     const pipeline_sink *sink = &shared->job->sink;
     dc_error error;
     engine_begin(&worker->timing, ENGINE_WRITE);
-    if (sink->commit && !sink->commit(sink->state, parcel, &error))
+    if ((sink->commit && !sink->commit(sink->state, parcel, &error)) ||
+        (sink->take_rows && !sink->take_rows(sink->state, &parcel->rows, &error)))
         fail(shared, &error);
     pipeline_totals_add(&shared->totals, &parcel->totals);
     worker->spent.serial_ns += pipeline_worker_book(worker, ENGINE_WRITE);

@@ -62,6 +62,8 @@ typedef struct {
     bool (*seal)(void *state, const pipeline_parcel *parcel, dc_error *error);
     /* In the input's order, on one thread at a time, so it should be short. */
     bool (*commit)(void *state, const pipeline_parcel *parcel, dc_error *error);
+    /* Straight after the commit. It may keep the parcel's rows, if it leaves an empty set in their place. */
+    bool (*take_rows)(void *state, results *rows, dc_error *error);
     /* After commits, on any number of threads: for the long work that they left. */
     bool (*drain)(void *state, dc_error *error);
 } pipeline_sink;

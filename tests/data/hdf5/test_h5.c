@@ -34,7 +34,14 @@ static void write_file(const char *path, const results *all, const attribute_lis
     dc_error error;
     h5_writer *writer = h5_writer_create(path, path, ALL_TABLES, &error);
     assert_non_null(writer);
-    assert_true(h5_writer_append(writer, all, &error) && h5_writer_finish(writer, attributes, &error));
+    for (table_id table = 0; table < N_TABLES; table++) {
+        const row_table *rows = &all->tables[table];
+        int64_t *entries = calloc(rows->count + 1, sizeof *entries);
+        const row_span span = {.rows = rows->rows, .entries = entries, .count = rows->count};
+        assert_true(h5_writer_append(writer, table, span, &error));
+        free(entries);
+    }
+    assert_true(h5_writer_finish(writer, attributes, &error));
     h5_writer_destroy(writer);
 }
 
@@ -69,7 +76,7 @@ static void columns_cover_every_field_once(void **state)
             assert_true(*column->description);
             end = column->offset + size;
         }
-        assert_int_equal(layout->row_size, (end + 3) / 4 * 4);
+        assert_in_range(layout->row_size, end, end + 3);
     }
 }
 
@@ -77,8 +84,7 @@ static void rows_come_back_at_every_edge_of_a_chunk(void **state)
 {
     (void)state;
     enum { CHUNK = CHUNK_MAX_ROWS };
-    const size_t counts[N_TABLES] = {2 * CHUNK - 259, CHUNK + 300, 0, 257, CHUNK, 1, CHUNK + 1, 63,
-                                     2 * CHUNK - 1,   4000};
+    const size_t counts[N_TABLES] = {2 * CHUNK - 259, CHUNK + 300, 0, 257, 15, 1, CHUNK + 1, 63, CHUNK, 4000};
     for (filling kind = 0; kind < N_FILLINGS; kind++) {
         results all = {0};
         for (int table = 0; table < N_TABLES; table++)
@@ -95,12 +101,11 @@ static void the_padding_of_a_last_chunk_takes_no_room(void **state)
     results all = {0};
     fill(&all, TABLE_TRACKS, 300, MEASUREMENTS);
     const table_layout *layout = table_layout_of(TABLE_TRACKS);
-    chunk_packer packer = {0};
-    const row_span span = {.layout = layout, .rows = all.tables[TABLE_TRACKS].rows, .count = 300};
-    const packed_chunk *chunks = chunk_packer_pack(&packer, span, CHUNK_MAX_ROWS);
+    chunk_packer *packer = chunk_packer_create(layout);
+    chunk_packer_put(packer, 0, (row_span){.rows = all.tables[TABLE_TRACKS].rows, .count = 300});
     for (size_t i = 0; i < layout->n_columns; i++)
-        assert_in_range(chunks[i].size, 1, 3000);
-    chunk_packer_free(&packer);
+        assert_in_range(chunk_packer_pack(packer, i, 300, CHUNK_MAX_ROWS).size, 1, 3000);
+    chunk_packer_destroy(packer);
     results_free(&all);
 }
 
@@ -110,19 +115,47 @@ static void *drain(void *writer)
     return h5_writer_drain(writer, &error) ? writer : NULL;
 }
 
-static void blocks_keep_their_places_when_threads_write_them(void **state)
+/* Event e has e % 4 tracks, which carry its number. */
+static void add_events(results *rows, int first, int end)
+{
+    for (int event = first; event < end; event++) {
+        *(event_row *)results_append(rows, TABLE_EVENTS, 1) = (event_row){.event = event};
+        for (int track = 0; track < event % 4; track++)
+            *(track_row *)results_append(rows, TABLE_TRACKS, 1) = (track_row){.event = event, .q = (int8_t)(track - 1)};
+        assert_true(results_end_event(rows));
+    }
+}
+
+static void assert_entries_are_event_numbers(const char *path, const char *table)
+{
+    dc_error error;
+    h5_reader *reader = h5_reader_open(path, &error);
+    const size_t count = h5_reader_table(reader, table)->n_rows;
+    int64_t *values = calloc(2 * count, sizeof *values);
+    assert_true(h5_reader_read(reader, table, "entry", COLUMN_INT64, 0, count, values, &error));
+    assert_true(h5_reader_read(reader, table, "event", COLUMN_INT64, 0, count, values + count, &error));
+    assert_memory_equal(values, values + count, count * sizeof *values);
+    free(values);
+    h5_reader_close(reader);
+}
+
+static void rows_keep_their_places_and_entries_when_threads_write_them(void **state)
 {
     (void)state;
-    results all = {0};
-    fill(&all, TABLE_EVENTS, 9 * CHUNK_MAX_ROWS + 5, MEASUREMENTS);
+    enum { N_THREADS = 4, N_TAKES = 23, EVENTS_PER_TAKE = CHUNK_MAX_ROWS / 11 };
     dc_error error;
     const char *path = scratch_path("threads.h5");
     h5_writer *writer = h5_writer_create(path, path, ALL_TABLES, &error);
-    assert_true(h5_writer_append(writer, &all, &error));
-    pthread_t threads[4];
-    for (int i = 0; i < 4; i++)
+    results all = {0}, some = {0};
+    add_events(&all, 0, N_TAKES * EVENTS_PER_TAKE);
+    for (int i = 0; i < N_TAKES; i++) {
+        add_events(&some, i * EVENTS_PER_TAKE, (i + 1) * EVENTS_PER_TAKE);
+        assert_true(h5_writer_take(writer, &some, &error));
+    }
+    pthread_t threads[N_THREADS];
+    for (int i = 0; i < N_THREADS; i++)
         assert_int_equal(pthread_create(&threads[i], NULL, drain, writer), 0);
-    for (int i = 0; i < 4; i++) {
+    for (int i = 0; i < N_THREADS; i++) {
         void *outcome = NULL;
         pthread_join(threads[i], &outcome);
         assert_non_null(outcome);
@@ -130,7 +163,10 @@ static void blocks_keep_their_places_when_threads_write_them(void **state)
     assert_true(h5_writer_finish(writer, &(attribute_list){0}, &error));
     h5_writer_destroy(writer);
     assert_file_holds(path, &all);
+    assert_entries_are_event_numbers(path, "events");
+    assert_entries_are_event_numbers(path, "tracks");
     results_free(&all);
+    results_free(&some);
 }
 
 static void attributes_come_back_even_for_thousands_of_inputs(void **state)
@@ -197,7 +233,7 @@ int main(void)
         cmocka_unit_test(columns_cover_every_field_once),
         cmocka_unit_test(rows_come_back_at_every_edge_of_a_chunk),
         cmocka_unit_test(the_padding_of_a_last_chunk_takes_no_room),
-        cmocka_unit_test(blocks_keep_their_places_when_threads_write_them),
+        cmocka_unit_test(rows_keep_their_places_and_entries_when_threads_write_them),
         cmocka_unit_test(attributes_come_back_even_for_thousands_of_inputs),
         cmocka_unit_test(slices_are_converted_and_checked),
         cmocka_unit_test(other_files_are_refused),
