@@ -17,13 +17,15 @@ const table_layout *table_layout_of(table_id table)
         [TABLE_TRAJECTORY] = &trajectory_table,
         [TABLE_STATES] = &states_table,
         [TABLE_SURFACES] = &surfaces_table,
+        [TABLE_PAIRS] = &pairs_table,
     };
     return layouts[table];
 }
 
 table_set table_set_of(const attribute_list *attributes)
 {
-    return STANDARD_TABLES | (attributes_integer(attributes, "detail", 0) ? DETAIL_TABLES : 0);
+    return STANDARD_TABLES | (attributes_integer(attributes, "detail", 0) ? DETAIL_TABLES : 0) |
+           (attributes_integer(attributes, "pairs", 0) ? 1 << TABLE_PAIRS : 0);
 }
 
 size_t results_row_size(table_id table)

@@ -7,6 +7,7 @@
 #include "data/attributes.h"
 #include "data/tables/banks.h"
 #include "data/tables/detail.h"
+#include "data/tables/pairs.h"
 #include "data/tables/tracks.h"
 
 /* Goes up only when a file can no longer be read as earlier ones were. New columns and attributes leave it alone. */
@@ -24,6 +25,7 @@ typedef enum {
     TABLE_TRAJECTORY,  /* trajectory_row */
     TABLE_STATES,      /* state_row */
     TABLE_SURFACES,    /* surface_row */
+    TABLE_PAIRS,       /* pair_row */
     N_TABLES,
     /* The tables of bank_table() follow. They are filled for HIPO output, and have no table_layout. */
     N_ROW_TABLES = N_TABLES + N_BANK_TABLES,
