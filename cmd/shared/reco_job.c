@@ -21,6 +21,7 @@ int reco_job_open(reco_job *job, const command_spec *command, const job_options 
                                .n_paths = n_inputs,
                                .order_tags = options->order_tags,
                                .run = (int32_t)options->run,
+                               .with_particles = options->settings.particles.from_bank,
                                .without_times = options->settings.hit_based_only,
                                .skip = options->skip,
                                .max_events = options->max_events,

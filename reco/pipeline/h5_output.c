@@ -33,13 +33,6 @@ bool h5_output_start(h5_output *output, const char *path, const char *name, dc_e
     return output->writer;
 }
 
-bool h5_output_open(h5_output *output, const char *path, const char *name, bool detail, dc_error *error)
-{
-    output->writer =
-        h5_writer_create(path, name, table_set_of(&output->attributes) | (detail ? DETAIL_TABLES : 0), error);
-    return output->writer;
-}
-
 void h5_output_close(h5_output *output)
 {
     h5_writer_destroy(output->writer);

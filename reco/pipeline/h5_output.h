@@ -16,7 +16,6 @@ typedef struct {
 /* Starts the writer of an output that is zeroed apart from its attributes, which decide what tables it has. `path` and
  * `name` are as for h5_writer_create(). */
 bool h5_output_start(h5_output *output, const char *path, const char *name, dc_error *error);
-bool h5_output_open(h5_output *output, const char *path, const char *name, bool detail, dc_error *error);
 void h5_output_close(h5_output *output);
 
 /* Appends all the rows of an earlier file with the same settings, and adds its tallies and its timing. The entries are

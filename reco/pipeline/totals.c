@@ -42,6 +42,9 @@ void pipeline_totals_count_event(pipeline_totals *totals, const reco_context *co
     if (!context || !event->n_hits)
         return;
 
+    totals->events_with_hits++;
+    totals->events_lacking_start_time += context->settings.start_time_from == START_TIME_BANK && !event->has_start_time;
+    totals->events_lacking_particles += context->settings.particles.from_bank && !event->n_particles;
     count_readout(totals, context->dc, event);
     totals->tracks_are_hit_based = context->settings.hit_based_only;
     const table_id table = totals->tracks_are_hit_based ? TABLE_HB_TRACKS : TABLE_TRACKS;
@@ -96,6 +99,9 @@ void pipeline_totals_add(pipeline_totals *sum, const pipeline_totals *part)
     sum->unnumbered_events += part->unnumbered_events;
     sum->bad_raster_events += part->bad_raster_events;
 
+    sum->events_with_hits += part->events_with_hits;
+    sum->events_lacking_start_time += part->events_lacking_start_time;
+    sum->events_lacking_particles += part->events_lacking_particles;
     sum->events_with_many_hits += part->events_with_many_hits;
     sum->trackless_with_many_hits += part->trackless_with_many_hits;
     add_counters(sum->trackless_layer_hits, part->trackless_layer_hits, N_LAYERS);

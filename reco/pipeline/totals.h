@@ -36,6 +36,8 @@ typedef struct {
     uint64_t hits_out_of_range, hits_of_other_tags, run_0_events, unnumbered_events, bad_raster_events;
 
     /* Signs that the conditions do not suit the events. */
+    uint64_t events_with_hits;
+    uint64_t events_lacking_start_time, events_lacking_particles; /* of those, if the settings ask for RECHB banks */
     uint64_t events_with_many_hits, trackless_with_many_hits;
     uint64_t trackless_layer_hits[N_LAYERS]; /* the hits of the latter events, by layer */
     uint64_t hits_without_board_stamp;

@@ -151,10 +151,10 @@ static void explain_missing_tracks(const pipeline_totals *totals, dc_error *caus
                   100 * (1 - usable));
     else if (2 * rejected > totals->trackless_with_many_hits)
         error_set(cause,
-                  "the fits rejected every candidate in %" PRIu64 " events. Check the field, the constants and the "
+                  "the fits rejected every candidate in %" PRIu64 " events; check the field, the constants and the "
                   "cuts%s",
                   rejected,
-                  totals->tracks_are_hit_based ? "" : "; if the times are not calibrated, use --hit-based-only");
+                  totals->tracks_are_hit_based ? "" : ". If the times are not calibrated, use --hit-based-only");
     else if (n_silent)
         error_set(cause,
                   "there are next to no hits in layer%s %s. If those wires are dead, list them in the table "
@@ -202,6 +202,17 @@ static void warn_of_odd_tracks(const pipeline_totals *totals, warning_sink sink)
             side->vz_sum / (double)side->count, OFF_TARGET_DISTANCE);
 }
 
+/* A few events without the event builder's results are normal, but a file without any has not been through it. */
+static void warn_of_missing_first_pass(const pipeline_totals *totals, warning_sink sink)
+{
+    if (totals->events_with_hits && totals->events_lacking_start_time == totals->events_with_hits)
+        sink_warn(&sink, "--start-time bank: no event has a start time in RECHB::Event, so all of them were fitted");
+    if (totals->events_with_hits && totals->events_lacking_particles == totals->events_with_hits)
+        sink_warn(&sink,
+                  "--particles bank: no event has tracks in RECHB::Track and RECHB::Particle, so all masses were "
+                  "chosen from the hits");
+}
+
 static void warn_of_losses(const input_log *log, const pipeline_totals *totals, warning_sink sink)
 {
     for (size_t i = 0; i < log->n_losses; i++)
@@ -220,6 +231,7 @@ void warn_of_events(const input_log *log, const pipeline_totals *totals, warning
     warn_of_skipped_events(log, totals, sink);
     warn_of_skipped_hits(totals, sink);
     warn_of_readout(totals, sink);
+    warn_of_missing_first_pass(totals, sink);
     warn_of_missing_tracks(totals, sink);
     warn_of_odd_tracks(totals, sink);
     warn_of_losses(log, totals, sink);

@@ -121,8 +121,12 @@ static pipeline_end run(observer *seen, source_plan plan, bool (*should_stop)(vo
     plan.n_paths = 1;
     plan.order_tags = DEFAULT_ORDER_TAGS;
     plan.max_events = ALL_EVENTS;
-    const pipeline_job job = {event_source_open(&plan, error),        THREADS, {seen, acquire, release},
-                              {seen, take_batch, seal, commit, NULL}, NULL,    should_stop};
+    const pipeline_job job = {event_source_open(&plan, error),
+                              THREADS,
+                              {seen, acquire, release},
+                              {.state = seen, .take_batch = take_batch, .seal = seal, .commit = commit},
+                              NULL,
+                              should_stop};
     assert_non_null(job.source);
     const pipeline_end end = pipeline_run(&job, totals, error);
     event_source_close(job.source);

@@ -1,4 +1,0 @@
-/* This header has moved. */
-#pragma once
-
-#include "data/input/event_source.h"
