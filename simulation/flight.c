@@ -7,9 +7,9 @@
 #include "simulation/readout.h"
 
 static const double MAX_STEP = 12;
-static const double MAX_STEP_PER_GEV = 15; /* a slow particle turns by 0.2 radians a step in the solenoid */
+static const double MAX_STEP_PER_GEV = 15; /* a slow particle turns by 0.2 radians per step in the solenoid */
 static const double MIN_MOMENTUM = 0.02, MAX_PATH = 1200;
-static const double ARRIVAL_TOLERANCE = 0.02; /* the wires are found along the tangent, which is exact over this */
+static const double ARRIVAL_TOLERANCE = 0.02; /* cm; the rest of the way is taken as straight */
 
 typedef struct {
     double radiation_length, density;
@@ -143,7 +143,7 @@ void flight_trace(const detector *dc, const magnetic_field *field, const species
     while (self.next_scatterer->path < particle->path_before)
         self.next_scatterer++;
     const int sector = path->sector = approach_region_1(&self, dc);
-    /* One that was born among the chambers, or behind them, is not followed. */
+    /* A particle that was born among the chambers, or behind them, is not followed. */
     if (lab_to_tilted(self.state.position, sector).z > dc->layer_z[0])
         return;
 

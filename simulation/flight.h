@@ -19,10 +19,10 @@ typedef struct {
 
 typedef struct {
     int sector;   /* where it reaches region 1, or else where it ends */
-    int n_layers; /* it crossed this many, from the first on */
+    int n_layers; /* the number that it crossed, starting with the first */
     layer_crossing crossings[N_LAYERS];
 } flight_path;
 
-/* With `rng` NULL the particle flies through a vacuum. */
+/* If `rng` is NULL, the particle flies through a vacuum. */
 void flight_trace(const detector *dc, const magnetic_field *field, const species *kind, const sim_particle *particle,
                   gsl_rng *rng, flight_path *path);

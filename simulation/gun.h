@@ -22,12 +22,12 @@ typedef struct {
     int count;
 } foil_list;
 
-/* One kind of particle. All draws are uniform unless `falloff` says otherwise. */
+/* A barrel fires one group of particles, such as the hadrons. All draws are uniform unless `falloff` says otherwise. */
 typedef struct {
     species_list species; /* each particle is one of these, at random */
     sim_range count;      /* whole numbers up to GUN_MAX_COUNT; 0..0 turns the barrel off */
     sim_range momentum, theta, phi;
-    double falloff; /* where it is not 0, the spectrum is exp(-p / falloff) */
+    double falloff; /* if it is not 0, the spectrum is exp(-p / falloff) */
 } gun_barrel;
 
 typedef struct {
@@ -46,5 +46,5 @@ particle_gun gun_single(int32_t pid);
 /* One pion or proton from an interaction in another beam bunch, at a vertex of its own in the gun's target. */
 sim_particle gun_fire_other_bunch(const particle_gun *gun, gsl_rng *rng);
 
-/* Sets pid, momentum and vertex, the last relative to the beam's position, and returns the number of particles. */
+/* Draws the particles of one event, and returns their number. Their vertex is relative to the beam position. */
 int gun_fire(const particle_gun *gun, gsl_rng *rng, sim_particle particles[GUN_MAX_PARTICLES]);

@@ -1,5 +1,5 @@
-/* The electronics: signals on wires go in, and an event's hits come out. A wire keeps only its earliest signal, a dead
- * wire none, and each TDC carries its wire's T0. */
+/* The electronics: signals on wires go in, and an event's hits come out. A wire keeps only its earliest signal, and a
+ * dead wire keeps none. */
 #pragma once
 
 #include "geometry/readout.h"
@@ -29,7 +29,7 @@ typedef struct {
     hit_truth truths[N_CHANNELS];
 } readout;
 
-/* `time` is when the signal reaches the wire's end, in ns since the event's start. False for a dead wire. */
+/* `time` is when the signal reaches the wire's end, in ns since the event's start. Returns false for a dead wire. */
 bool readout_add(readout *self, wire_address address, double time, hit_truth truth);
 
 /* Sets the entries of the boards that have a signal. */

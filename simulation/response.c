@@ -28,7 +28,7 @@ static wire_approach approach_wire(const sense_wire *wire, const layer_crossing 
     };
 }
 
-/* The wire, with its fraction, at which the tangent crosses the layer as it is aligned. */
+/* The place at which the track's tangent crosses the aligned layer, as a fractional wire number. */
 static double wire_coordinate(const sense_wire wires[N_WIRES], const layer_crossing *crossing)
 {
     const double to_first = approach_wire(&wires[0], crossing).doca;

@@ -6,8 +6,8 @@
 
 typedef struct {
     double efficiency;     /* the chance that a layer responds */
-    double early_fraction; /* of the hits: a delta ray passes closer to the wire than the particle does */
-    bool smearing;         /* of each distance by the cell's resolution */
+    double early_fraction; /* the share of the hits in which a delta ray reaches the wire first */
+    bool smearing;         /* whether each distance is smeared by the cell's resolution */
 } chamber_response;
 
 /* Adds the particle's signals, and returns whether it is findable. Its own hits decide that, so neither background nor

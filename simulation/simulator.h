@@ -47,7 +47,7 @@ sim_settings sim_default_settings(void);
 /* Fails, saying why, if the detector lacks what the settings need. */
 bool sim_settings_check(const sim_settings *settings, const detector *dc, dc_error *error);
 
-/* All that it points to lasts until the simulator's next event. */
+/* Everything that this points to is valid until the simulator's next event. */
 typedef struct {
     dc_event event; /* as a raw file gives it: with no start time */
     double start_time;
@@ -58,7 +58,7 @@ typedef struct {
 
 typedef struct simulator simulator;
 
-/* `dc` and the field's maps must outlive the simulator; the rest is copied. NULL where memory runs out. */
+/* `dc` and the field's maps must outlive the simulator; the rest is copied. Returns NULL if memory runs out. */
 simulator *simulator_create(const detector *dc, const magnetic_field *field, const sim_settings *settings);
 void simulator_destroy(simulator *sim); /* NULL is allowed */
 

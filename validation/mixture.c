@@ -20,7 +20,7 @@ typedef struct {
 /* Values are measured from their median in units of their width, so that one prior suits all data. */
 typedef struct {
     double origin, unit;
-    double least_gain; /* in the bound, for another iteration to be worth its time */
+    double least_gain; /* the rise of the bound below which the iteration stops */
     int n_groups;
     moments groups[MAX_GROUPS];
 } sample;
@@ -30,7 +30,8 @@ typedef struct {
     double alpha, beta, m, a, b;
 } belief;
 
-/* As vague as one point. It lets a component be a tenth as wide as the data, and keeps it from shrinking to a spike. */
+/* The prior carries the weight of a single value. It lets a component be a tenth as wide as the data, and keeps it from
+ * shrinking to a spike. */
 static const belief prior = {.alpha = 0.5, .beta = 1e-3, .m = 0, .a = 0.5, .b = 0.005};
 
 typedef struct {
@@ -98,7 +99,8 @@ static double normalise(double *weights, int n)
     return largest + log(sum);
 }
 
-/* One variational step: beliefs from the shares, then the bound and new shares from the beliefs. */
+/* One variational step. The components' shares of the values give their posteriors (beliefs), and those give the lower
+ * bound and the new shares. */
 static void iterate(const sample *data, model *fit)
 {
     const int n = fit->n_components;
@@ -146,7 +148,7 @@ static model converge(const sample *data, model fit)
     return fit;
 }
 
-/* Two neighbours, or a core and its tails. */
+/* A component can be split into two neighbours, or into a core and its tails. */
 typedef enum { SIDE_BY_SIDE, NESTED, N_SPLITS } split_kind;
 
 static model split(model fit, int k, split_kind kind)
@@ -164,7 +166,7 @@ static model split(model fit, int k, split_kind kind)
     return fit;
 }
 
-/* Adds a component where it raises the bound most. False where none is worth its cost. */
+/* Adds a component where it raises the bound most. Returns false if none is worth its cost. */
 static bool grow(const sample *data, model *fit)
 {
     const model before = *fit;
@@ -261,7 +263,8 @@ static double density(const mixture *fit, double x)
     return sum;
 }
 
-/* The Gaussians that tile a plateau fail this on at least one side, and a wiggle of a few values fails by weight. */
+/* A peak must fall away on both sides, unlike the Gaussians that make up a plateau. It must also hold enough values not
+ * to be a fluctuation. */
 static bool is_peak(const mixture *fit, gaussian part, size_t count, double max_sigma)
 {
     if (part.sigma > max_sigma || part.weight < 0.01 || part.weight * (double)count < 100)

@@ -10,7 +10,7 @@ enum { BLOB_MIN_STEPS = 2, BLOB_MAX_STEPS = 7, RUN_MIN_WIRES = 4, RUN_MAX_WIRES 
 static const double SEGMENT_MAX_SLOPE = 0.6;
 static const double BOTH_SUPERLAYERS = 0.5; /* the share of stray segments that go on through the whole region */
 
-/* One piece of background in the making. */
+/* Where and when one piece of background starts. */
 typedef struct {
     gsl_rng *rng;
     readout *out;

@@ -18,7 +18,7 @@ typedef struct {
 
 extern const quantity_names quantity_name[N_QUANTITIES];
 
-/* What the figures are split by: always the reference track's value. */
+/* The variables in which the figures are binned. A pair goes into the bin of its reference track. */
 typedef enum { AXIS_P, AXIS_THETA, AXIS_SECTOR, AXIS_CHARGE, N_AXES } axis_id;
 
 enum { MAX_BINS = 12, MAX_FINDINGS = 24, EVENT_NAME_SIZE = 48 };
@@ -32,7 +32,7 @@ typedef struct {
 
 extern const axis_layout axis_layouts[N_AXES];
 
-/* Of the findable reference tracks in a bin, or of them all. */
+/* The figures for the findable reference tracks of one bin, or for all of them. */
 typedef struct {
     proportion efficiency;
     spread residuals[N_QUANTITIES], pulls[N_QUANTITIES];
@@ -69,7 +69,8 @@ typedef struct {
     int n_findings;
 } comparison;
 
-/* Fills the figures from n_matched to windows, once the tracks have their partners. False where memory runs out. */
+/* Fills the figures from n_matched to windows, once the tracks have their partners. Returns false if memory runs out.
+ */
 bool comparison_measure(comparison *result, dc_error *error);
 
 /* The headline figures, which are the top-level numbers of the JSON report. */
@@ -78,9 +79,9 @@ figure_list comparison_figures(const comparison *result);
 /* Says in sentences how the two sides differ, and what a reader of the figures should know. */
 void comparison_describe(comparison *result);
 
-/* "1.5 to 2", "above 11", "+1". Returns `text`. */
+/* Writes the name of a bin, such as "1.5 to 2", "above 11" or "+1". Returns `text`. */
 const char *bin_name(axis_id axis, int bin, char text[32]);
 
-/* "1234", or with its run where the comparison goes by run: "5038:1234". The second event with those numbers is
- * "5038:1234#2". Returns `text`. */
+/* Writes the name of an event: "1234", or "5038:1234" if the comparison uses run numbers. The second event with those
+ * numbers is "5038:1234#2". Returns `text`. */
 const char *event_name(const comparison *result, event_key key, char text[EVENT_NAME_SIZE]);

@@ -1,4 +1,4 @@
-/* Pairs tracks with reference tracks: by run and event, then one to one, closest first. */
+/* Matches the tracks of each event with its reference tracks, one to one, taking the closest pairs first. */
 #pragma once
 
 #include "validation/compare/track_set.h"
@@ -31,8 +31,8 @@ typedef struct {
     event_verdict events[MAX_WORST_EVENTS]; /* most tracks missing or extra first, then by distance */
 } worst_events;
 
-/* Both take sorted sets. */
+/* Both functions take sets that pair_repeated_events() has sorted. */
 event_overlap overlap_of(const track_set *tracks, const track_set *reference);
 
-/* Sets each track's `partner`. Fails where one side of an event has more than MAX_EVENT_TRACKS. */
+/* Sets each track's `partner`. Fails if an event has more than MAX_EVENT_TRACKS tracks in one file. */
 bool match_tracks(track_set *tracks, track_set *reference, match_window window, worst_events *worst, dc_error *error);

@@ -69,6 +69,15 @@ static void events_that_cannot_be_paired_are_pooled_and_named(void **state)
     outcome_free(made);
 }
 
+static void an_entry_that_numbers_the_rows_does_not_split_events(void **state)
+{
+    (void)state;
+    outcome *made = compare_texts("entry,event,q,px,py,pz\n0,7,1,1,0,2\n1,7,1,1,0,4\n",
+                                  "entry,event,q,px,py,pz\n0,7,1,1,0,4\n1,7,1,1,0,2\n");
+    assert_int_equal(made->result.n_matched, 2);
+    outcome_free(made);
+}
+
 /* Tracks whose momenta scatter by `pull` times their stated error, about a reference that may be a fit itself. */
 static outcome *compare_with_pull(double pull, bool reference_is_fitted)
 {
@@ -119,6 +128,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(repeated_events_are_paired_in_order),
         cmocka_unit_test(events_that_cannot_be_paired_are_pooled_and_named),
+        cmocka_unit_test(an_entry_that_numbers_the_rows_does_not_split_events),
         cmocka_unit_test(pulls_far_from_1_are_among_the_findings),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

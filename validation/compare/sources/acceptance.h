@@ -3,7 +3,7 @@
 
 #include "validation/compare/track_set.h"
 
-/* For particles whose field is unknown. */
+/* This rule is for particles whose magnetic field is not known. */
 #define FORWARD_CONE_ACCEPTANCE "charged particles with p above 0.5 GeV and theta from 5 to 40 deg"
 bool is_in_forward_cone(const compared_track *particle);
 
@@ -22,7 +22,8 @@ typedef struct {
     uint8_t layers[N_SECTORS][N_SUPERLAYERS][N_WIRES];
 } fired_wires;
 
-/* Sets the particle's `findable`, which goes by geometry alone; its `left_hits`, which is false after most decays,
- * interactions and hard radiation; and the sector that it enters. */
+/* Swims the particle, and sets the sector that it enters, `findable` and `left_hits`. The geometry alone decides
+ * `findable`. `left_hits` also asks for hits along the path, so it is false after most decays, interactions and hard
+ * radiation. */
 void chamber_acceptance_mark(const chamber_acceptance *chambers, double torus, double solenoid,
                              const fired_wires *fired, compared_track *particle);

@@ -22,7 +22,7 @@ static bool read_real(csv_reader *csv, const char *name, float *field, dc_error 
     return true;
 }
 
-static bool read_row(csv_reader *csv, compared_track *track, dc_error *error)
+static bool read_row(csv_reader *csv, bool has_entries, compared_track *track, dc_error *error)
 {
     int64_t run = 0, event = 0, entry = 0, id = 0, pid = 0, q = 0, sector = 0, ndf = 0, findable = 1;
     if (!read_integer(csv, "run", INT32_MIN, INT32_MAX, &run, error) ||
@@ -30,7 +30,7 @@ static bool read_row(csv_reader *csv, compared_track *track, dc_error *error)
         !read_integer(csv, "sector", 0, N_SECTORS, &sector, error) ||
         !read_integer(csv, "ndf", INT16_MIN, INT16_MAX, &ndf, error) ||
         !read_integer(csv, "findable", 0, 1, &findable, error) ||
-        !read_integer(csv, "entry", 0, INT64_MAX, &entry, error))
+        (has_entries && !read_integer(csv, "entry", 0, INT64_MAX, &entry, error)))
         return false;
     /* These two are only passed on, so a file that has words in them can still be compared. */
     dc_error ignored;
@@ -66,7 +66,8 @@ static bool read_rows(track_set *set, csv_reader *csv, dc_error *error)
 {
     const bool says_findable = csv_column(csv, "findable") >= 0;
     const bool is_truth = says_findable || (csv_column(csv, "pid") >= 0 && csv_column(csv, "chi2") < 0);
-    set->has_entries = csv_column(csv, "entry") >= 0;
+    /* Other programs use the name `entry` for the number of the row, so it counts only beside the `id` of an export. */
+    set->has_entries = csv_column(csv, "entry") >= 0 && csv_column(csv, "id") >= 0;
     set->has_runs = csv_column(csv, "run") >= 0;
     snprintf(set->content, sizeof set->content, is_truth ? "true particles" : "tracks");
     if (is_truth)
@@ -75,7 +76,7 @@ static bool read_rows(track_set *set, csv_reader *csv, dc_error *error)
     read_status status;
     for (int64_t row = 0; (status = csv_next_row(csv, error)) == READ_OK; row++) {
         compared_track track;
-        if (!read_row(csv, &track, error))
+        if (!read_row(csv, set->has_entries, &track, error))
             return false;
         track.origin.row = (int32_t)row;
         if (!list_event(set, &track, error))

@@ -15,9 +15,9 @@ typedef enum {
 
 #define TRACK_SOURCE_WORDS "auto|tb|hb|beam|rec|mc"
 
-/* The caller frees `set` in any case. SOURCE_AUTO is the time-based tracks of an HDF5 file, or its hit-based tracks if
- * it has no others. Of a HIPO file it is the first bank that has rows: tb, rec, hb, and for a reference, mc before
- * them. */
+/* The caller frees `set`, after a failure too. For an HDF5 file, SOURCE_AUTO means the time-based tracks, or the
+ * hit-based ones if it has no others. For a HIPO file it means the first of tb, rec and hb that has rows; a reference
+ * tries mc before these. */
 bool read_track_set(track_set *set, const char *path, track_source source, bool is_reference, dc_error *error);
 
 /* The same for a file of known kind, whose name is in set->path. */
