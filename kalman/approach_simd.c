@@ -2,108 +2,141 @@
 
 #include <stddef.h>
 
-#include "kalman/stepper.h"
+#include "kalman/way_back.h"
 
-typedef APPROACH_OF(vfloat) lane_approach;
+typedef LAB_TRACK_OF(vfloat) lane_lab_track;
+typedef LAB_DESCRIPTION_OF(vfloat, lane_lab_track) lane_description;
 
-/* Where the steps end, in z. They shorten in the solenoid's fringe. The air is lumped at some of them: `air` is the
- * length in z that each stands for. */
-static const struct {
-    float z, air;
-    bool mirror;
-} stops[] = {{184, 96, false}, {136, 0, true}, {100, 74, false}, {78, 0, false},
-             {60, 0, false},   {44, 0, false}, {28, 65, false},  {12, 0, false}};
-enum { N_STOPS = sizeof stops / sizeof *stops, FREE_STEPS = 3 };
+/* Enough for a track of 0.2 GeV to cross the whole solenoid. */
+enum { MAX_STEPS = 40 };
 
-typedef struct {
-    const fit_model *model;
-    stepper moving;
-    vfloat proton_share, path;
-    vfloat cov[N_PACKED];
-} way_back;
+/* Keeps a track that runs parallel to the beam from dividing by zero. */
+static const float least_transverse = 1e-8F;
 
-/* Brings the covariance up to where the tracks are, and adds a scatterer that they passed `lever` cm before. */
-static void scatter(way_back *way, vfloat radiation_lengths, float lever)
+/* Seen along the beam, a track in the solenoid is a circle. If it has an angle a still to turn until it is closest to
+ * the beam line, then r.u goes as sin a, and u.u + r.turn as cos a. The path follows from a = 3 sin a / (2 + cos a).
+ * On the far half of its circle, a track keeps going backwards, even though that may at first lead away from the beam.
+ */
+static vfloat step_to_beam(const way_back *way, lane_vec3 beam)
 {
-    stepper *moving = &way->moving;
-    gaussian moments;
-    memcpy(moments.matrix, way->cov, sizeof way->cov);
-    transport_covariance(moments.matrix, &moving->f);
-    vfloat directions[2][QP];
-    scattering_directions(moving->state, splat(-lever), directions);
-    const vfloat variance = radiation_lengths * scattering_power(way->model, moving->state[QP], way->proton_share);
-    UNROLLED(i, 0, 2)
-        add_outer_product(&moments, directions[i], i, variance);
-    memcpy(way->cov, moments.matrix, sizeof way->cov);
-    way->path -= moving->path;
-    stepper_reset(moving);
-}
-
-static void start_back(way_back *way, vertex_fit *const vertices[LANES])
-{
-    const char *fits[LANES];
-    EACH_LANE(lane) {
-        const track_fit *fit = vertices[lane]->fit;
-        fits[lane] = (const char *)fit;
-        way->moving.sector_start[lane] = fit->sector * way->model->grid->sector_stride;
-        way->moving.mass[lane] = fit->estimate.mass;
-        way->proton_share[lane] = fit->estimate.proton_share;
-    }
-    vfloat state[N_STATE];
-    load_lanes(state, fits, offsetof(track_fit, estimate.states), N_STATE);
-    load_lanes(way->cov, fits, offsetof(track_fit, outcome.cov), N_PACKED);
-    way->moving.grid = way->model->grid;
-    way->path = splat(0);
-    stepper_start(&way->moving, state, way->model->legs[0].z);
-}
-
-/* The step in z that takes the tangent to its closest approach to the beam, within what one step can cover. */
-static vfloat step_to_beam(const stepper *moving, vfloat beam_x, vfloat beam_y)
-{
-    const vfloat *state = moving->state;
-    const vfloat x = (float)COS_TILT * state[X] + (float)SIN_TILT * moving->z - beam_x, y = state[Y] - beam_y;
-    const vfloat dx = (float)COS_TILT * state[TX] + (float)SIN_TILT, dy = state[TY];
-    return clamp(-(x * dx + y * dy) / (dx * dx + dy * dy), -25, 25);
+    const arc track = way_back_arc(way);
+    const lane_vec3 from_beam = plus_scaled(track.position, splat(-1), beam);
+    const vfloat transverse = transverse_dot(track.direction, track.direction) + least_transverse;
+    const vfloat inwards = transverse_dot(from_beam, track.turn);
+    const vfloat path = -transverse_dot(from_beam, track.direction) / (transverse + (1.0F / 3) * inwards);
+    return pick(transverse + inwards > 0, step_for_path(&way->axes, &track, path), splat(-INFINITY));
 }
 
 int approach_beam(const fit_model *model, vertex_fit *const vertices[LANES])
 {
     way_back way;
-    way.model = model;
-    start_back(&way, vertices);
-    stepper *moving = &way.moving;
-
-    const float gas = model->wires->superlayers[0][0].layer_gap * (SUPERLAYER_LAYERS - 1) / 2;
-    scatter(&way, splat(gas * (float)(1 / GAS_RADIATION_LENGTH - 1 / AIR_RADIATION_LENGTH)), 0);
-    float z = model->legs[0].z;
-    for (int i = 0; i < N_STOPS; z = stops[i++].z) {
-        stepper_step(moving, splat(stops[i].z - z), field_box_at((z + stops[i].z) / 2), field_box_at(stops[i].z),
-                     (float)AIR_DENSITY);
-        if (stops[i].air > 0)
-            scatter(&way,
-                    path_per_z(moving->state[TX], moving->state[TY]) * (stops[i].air / (float)AIR_RADIATION_LENGTH), 0);
-        if (stops[i].mirror) {
-            scatter(&way, splat((float)MIRROR_RADIATION_LENGTHS), 0);
-            stepper_lose_energy(moving, splat(-(float)MIRROR_GRAMS));
-        }
+    way_back_start(&way, model, (const vertex_fit *const *)vertices);
+    const lane_vec3 beam = beam_line_of((const vertex_fit *const *)vertices, &way.axes);
+    vfloat last_step;
+    for (int steps = 0;; steps++) {
+        const vfloat longest = way_back_longest_step(&way);
+        const vfloat step = way_back_limit(&way, step_to_beam(&way, beam), longest);
+        const vmask arrived = is_last_step(step, longest);
+        last_step = only_if(arrived, step);
+        if (!lanes_where(~arrived) || steps == MAX_STEPS)
+            break;
+        way_back_step(&way, only_if(~arrived, step));
     }
-
-    vfloat beam_x, beam_y;
-    EACH_LANE(lane) {
-        beam_x[lane] = vertices[lane]->beam_x;
-        beam_y[lane] = vertices[lane]->beam_y;
-    }
-    for (int i = 0; i < FREE_STEPS; i++)
-        stepper_step(moving, step_to_beam(moving, beam_x, beam_y), field_box_at(0), field_box_at(0),
-                     (float)AIR_DENSITY);
-    stepper_lose_energy(moving, splat(-(float)TARGET_GRAMS));
-    scatter(&way, splat((float)TARGET_RADIATION_LENGTHS), (float)TARGET_PATH);
-
-    lane_approach result = {.z = moving->z, .path = way.path};
-    memcpy(result.state, moving->state, sizeof result.state);
-    memcpy(result.cov, way.cov, sizeof result.cov);
-    memcpy(result.b, moving->b, sizeof result.b);
+    lane_approach result;
+    way_back_finish(&way, last_step, &result);
     store_lanes((char *const *)vertices, offsetof(vertex_fit, approach), (const vfloat *)&result,
                 sizeof(beam_approach) / sizeof(float));
-    return 1 + (N_STOPS + FREE_STEPS) * STEP_LOOKUPS;
+    return way.lookups;
+}
+
+/* The tracks and their beam line. */
+typedef struct {
+    lane_approach at;
+    tilted_axes axes;
+    lane_vec3 beam;
+    bool has_momentum;
+} near_beam;
+
+/* A Kalman update by one measurement: the signed distance between the track and the beam line is 0. Returns its chi2.
+ */
+static vfloat constrain_to_beam(near_beam *tracks, float beam_size)
+{
+    lane_approach *at = &tracks->at;
+    const arc track = arc_of(&tracks->axes, at->state, at->z, at->b);
+    const lane_vec3 u = track.direction;
+    const lane_vec3 across =
+        scaled((lane_vec3){u.y, -u.x, splat(0)}, 1 / vsqrt(transverse_dot(u, u) + least_transverse));
+    const vfloat distance = transverse_dot(plus_scaled(track.position, splat(-1), tracks->beam), across);
+    const vfloat h[QP] = {transverse_dot(tracks->axes.x, across), transverse_dot(tracks->axes.y, across)};
+
+    gaussian change = {0};
+    memcpy(change.matrix, at->cov, sizeof at->cov);
+    const innovation cost = sherman_morrison(&change, h, X, -distance, splat(1 / (beam_size * beam_size)));
+    memcpy(at->cov, change.matrix, sizeof at->cov);
+    UNROLLED(i, 0, N_STATE)
+        at->state[i] += change.vector[i];
+    return cost.chi2;
+}
+
+SIMD_INLINE void set_column(vfloat derivatives[N_LAB][N_STATE], int column, lane_vec3 position, lane_vec3 momentum)
+{
+    const vfloat values[N_LAB] = {position.x, position.y, position.z, momentum.x, momentum.y, momentum.z};
+    UNROLLED(i, 0, N_LAB)
+        derivatives[i][column] = values[i];
+}
+
+/* The closest approach is where the transverse position and direction are at right angles. That point slides along the
+ * track as the track varies, and the covariance includes the slide. */
+static void describe(const near_beam *tracks, lane_lab_track *out)
+{
+    const float longest_slide = 10; /* beyond this, the numbers mean nothing but must stay finite */
+    const lane_approach *at = &tracks->at;
+    const arc track = arc_of(&tracks->axes, at->state, at->z, at->b);
+    const lane_vec3 u = track.direction, none = {splat(0), splat(0), splat(0)};
+    const lane_vec3 from_beam = plus_scaled(track.position, splat(-1), tracks->beam);
+    const vfloat transverse = transverse_dot(u, u) + least_transverse;
+    const vfloat slide_rate = -1 / vmax(transverse + transverse_dot(from_beam, track.turn), 0.25F * transverse);
+    const vfloat rest = clamp(slide_rate * transverse_dot(from_beam, u), -longest_slide, longest_slide);
+    const vfloat p = tracks->has_momentum ? momentum_of(at->state[QP]) : splat(1);
+    out->charge = tracks->has_momentum ? pick(at->state[QP] < 0, splat(-1), splat(1)) : splat(0);
+    out->p_err = vabs(out->charge) * p * p * vsqrt(vmax(at->cov[packed(QP, QP)], splat(0)));
+    set_components(out->position, position_after(&track, rest));
+    set_components(out->momentum, scaled(direction_after(&track, rest), p));
+
+    vfloat derivatives[N_LAB][N_STATE];
+    UNROLLED(i, 0, 2) {
+        const lane_vec3 axis = i == X ? tracks->axes.x : tracks->axes.y;
+        const lane_vec3 turn = scaled(plus_scaled(axis, -dot(axis, u), u), dot(tracks->axes.z, u));
+        const vfloat by_move = slide_rate * transverse_dot(axis, u),
+                     by_turn = slide_rate * transverse_dot(from_beam, turn);
+        set_column(derivatives, X + i, plus_scaled(axis, by_move, u), scaled(track.turn, p * by_move));
+        set_column(derivatives, TX + i, scaled(u, by_turn), scaled(plus_scaled(turn, by_turn, track.turn), p));
+    }
+    set_column(derivatives, QP, none, scaled(u, -out->charge * p * p));
+    UNROLLED(i, 0, N_LAB) {
+        vfloat row[N_STATE];
+        multiply_packed(at->cov, derivatives[i], row);
+        UNROLLED(j, 0, i + 1)
+            out->cov[packed(i, j)] = dot_state(row, derivatives[j]);
+    }
+}
+
+void describe_in_lab(const fit_model *model, vertex_fit *tracks, int count, float beam_size)
+{
+    vertex_fit *vertices[LANES];
+    EACH_LANE(lane)
+        vertices[lane] = &tracks[lane < count ? lane : 0];
+    near_beam near;
+    near.has_momentum = model->qp_unit > 0;
+    near.axes = axes_of((const vertex_fit *const *)vertices);
+    near.beam = beam_line_of((const vertex_fit *const *)vertices, &near.axes);
+    load_lanes((vfloat *)&near.at, (const char *const *)vertices, offsetof(vertex_fit, approach),
+               sizeof(beam_approach) / sizeof(float));
+
+    lane_description result;
+    describe(&near, &result.free);
+    result.constraint_chi2 = constrain_to_beam(&near, beam_size);
+    describe(&near, &result.constrained);
+    store_lanes((char *const *)vertices, offsetof(vertex_fit, lab), (const vfloat *)&result,
+                sizeof(lab_description) / sizeof(float));
 }

@@ -13,12 +13,12 @@ enum { N_LAB = 6, N_LAB_PACKED = N_LAB * (N_LAB + 1) / 2 };
     }
 typedef LAB_TRACK_OF(float) lab_track;
 
-#define LAB_DESCRIPTION_OF(real)                                                                                       \
+#define LAB_DESCRIPTION_OF(real, track)                                                                                \
     struct {                                                                                                           \
-        LAB_TRACK_OF(real) free, constrained; /* to cross the beam line */                                             \
+        track free, constrained; /* to cross the beam line */                                                          \
         real constraint_chi2;                                                                                          \
     }
-typedef LAB_DESCRIPTION_OF(float) lab_description;
+typedef LAB_DESCRIPTION_OF(float, lab_track) lab_description;
 
 /* The point at which two tracks meet. */
 #define PAIR_VERTEX_OF(real)                                                                                           \

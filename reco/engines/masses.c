@@ -5,7 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "geometry/frames.h"
 #include "geometry/species.h"
+#include "geometry/vector.h"
 
 enum { PDG_PION = 211, PDG_PROTON = 2212 };
 
@@ -78,7 +80,7 @@ static hypothesis_list hypotheses_of_charge(particle_list list, int charge, floa
     const int count = species_of_charge(list, charge, kinds);
     const bool protons_compete = charge > 0 && count > 1 && list.listed & bit_of(proton);
     const float usual_share = protons_compete ? (1 - proton_share) / (float)(count - 1) : 1 / (float)count;
-    hypothesis_list made = {0};
+    hypothesis_list made = {.charge = charge};
     for (int i = 0; i < count; i++) {
         const float share = protons_compete && kinds[i] == proton ? proton_share : usual_share;
         const float mass = (float)kinds[i]->mass;
@@ -110,9 +112,92 @@ mass_table mass_table_of(particle_list list, float proton_share)
     return table;
 }
 
+/* 1 / beta^3, to which the loss of momentum in matter is proportional. */
+static float loss_factor(float mass, float qp)
+{
+    const float squared = 1 + mass * mass * qp * qp;
+    return squared * sqrtf(squared);
+}
+
+/* Returns the index of the likeliest. */
+static int normalise(const float *costs, int count, float *probabilities)
+{
+    const float hopeless = 20;
+    int best = 0;
+    for (int i = 1; i < count; i++)
+        best = costs[i] < costs[best] ? i : best;
+    float total = 0;
+    for (int i = 0; i < count; i++)
+        total += probabilities[i] = i == best                           ? 1
+                                    : costs[i] - costs[best] < hopeless ? expf(costs[best] - costs[i])
+                                                                        : 0;
+    for (int i = 0; i < count; i++)
+        probabilities[i] /= total;
+    return best;
+}
+
+int choose_mass(const hypothesis_list *list, const float *costs, float min_probability, track_estimate *estimate,
+                mass_choice *choice)
+{
+    float probabilities[MAX_HYPOTHESES] = {0};
+    const int best = normalise(costs, list->count, probabilities);
+    const int chosen = 1 - probabilities[0] > min_probability ? best : 0;
+    const float qp = estimate->states[0][QP];
+    estimate->mass = list->of[chosen].mass;
+    estimate->mean_squared_mass = 0;
+    *choice = (mass_choice){.pid = list->of[chosen].pid, .charge = list->charge};
+    for (int i = 0; i < list->count; i++) {
+        const float mass = list->of[i].mass, probability = probabilities[i];
+        estimate->mean_squared_mass += probability * mass * mass;
+        choice->proton_prob += abs(list->of[i].pid) == PDG_PROTON ? probability : 0;
+        if (i == chosen)
+            continue;
+        /* An error describes the core of a distribution. An unlikely mass only makes a tail, so it counts for less. */
+        const float gap = loss_factor(mass, qp) - loss_factor(estimate->mass, qp);
+        choice->loss_variance += probability * (probability < 0.5F ? 2 * probability : 1) * gap * gap;
+    }
+    return chosen;
+}
+
+/* The square of the distance between a track in region 1 and a particle of the bank, in units of the tolerance. The
+ * bank's momentum comes from a hit-based fit, good to a few per cent, and is given before any loss of energy. The
+ * solenoid leaves the polar angle nearly unchanged, except for slow tracks. */
+static double mismatch(const float state[N_STATE], const dc_particle *particle)
+{
+    const double qp = fabsf(state[QP]), momentum_tolerance = 0.25, angle_tolerance = (2 + 3 * qp) * DEGREE;
+    const vec3 along = tilted_to_sector((vec3){state[TX], state[TY], 1});
+    const vec3 momentum = {particle->px, particle->py, particle->pz};
+    const double angle = atan2(hypot(along.x, along.y), along.z) - atan2(hypot(momentum.x, momentum.y), momentum.z);
+    return pow((vec3_length(momentum) * qp - 1) / momentum_tolerance, 2) + pow(angle / angle_tolerance, 2);
+}
+
+bool hypothesis_from_bank(const dc_event *event, const track_fit *fit, hypothesis_list *list)
+{
+    const float *state = fit->estimate.states[0];
+    const int charge = state[QP] > 0 ? 1 : -1;
+    const species *kind = NULL;
+    double least = 1;
+    for (int i = 0; i < event->n_particles; i++) {
+        const dc_particle *next = &event->particles[i];
+        const double off = next->sector == fit->sector && next->charge == charge ? mismatch(state, next) : INFINITY;
+        if (off < least) {
+            least = off;
+            kind = species_by_pid(next->pid);
+        }
+    }
+    if (!kind || kind->charge != charge)
+        return false;
+    const float mass = (float)kind->mass;
+    *list = (hypothesis_list){
+        .charge = charge, .count = 1, .of = {{.pid = kind->pid, .mass = mass}}, .mean_squared_mass = mass * mass};
+    return true;
+}
+
 mass_choice assume_usual_mass(const mass_table *table, track_estimate *estimate)
 {
     const hypothesis_list *list = hypotheses_for(table, estimate);
     estimate->mass = list->of[0].mass;
-    return (mass_choice){.pid = list->of[0].pid, .proton_prob = abs(list->of[0].pid) == PDG_PROTON};
+    estimate->mean_squared_mass = list->mean_squared_mass;
+    return (mass_choice){
+        .pid = list->of[0].pid, .charge = list->charge, .proton_prob = abs(list->of[0].pid) == PDG_PROTON};
 }

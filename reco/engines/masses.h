@@ -33,7 +33,7 @@ typedef struct {
 /* The hypotheses for one sign of charge. The first is the one to assume where the chambers cannot tell: the pion if
  * it is listed or nothing is, and otherwise the lightest. */
 typedef struct {
-    int count;
+    int charge, count;
     mass_hypothesis of[MAX_HYPOTHESES];
     float mean_squared_mass; /* weighted by the prior probabilities */
 } hypothesis_list;
@@ -56,9 +56,20 @@ static inline const hypothesis_list *hypotheses_for(const mass_table *table, con
 /* What was decided about a track's mass. */
 typedef struct {
     int32_t pid;
-    float proton_prob; /* of a proton or an antiproton */
-    float loss_doubt;  /* the standard deviation that the other hypotheses add to 1 / beta^3, and so to energy loss */
+    int charge;
+    float proton_prob;   /* of a proton or an antiproton */
+    float loss_variance; /* the variance that the other hypotheses add to 1 / beta^3, and so to energy loss */
 } mass_choice;
+
+/* Gives a track its masses, from the cost (-ln of the likelihood, with the prior) of each hypothesis. The energy loss
+ * and the flight time are those of one species, whose index is returned: the first, unless the others together have
+ * more than `min_probability`. The scattering is the mean over all of them. */
+int choose_mass(const hypothesis_list *list, const float *costs, float min_probability, track_estimate *estimate,
+                mass_choice *choice);
+
+/* Finds the track among the event builder's particles, and makes their species the only hypothesis. False if the track
+ * is not among them, or was not identified. */
+bool hypothesis_from_bank(const dc_event *event, const track_fit *fit, hypothesis_list *list);
 
 /* Gives a track the masses to start its time-based fit with. */
 mass_choice assume_usual_mass(const mass_table *table, track_estimate *estimate);

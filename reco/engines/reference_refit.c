@@ -2,7 +2,6 @@
  * the reference fitter, whose state, covariance, chi2 and vertex replace those of the SIMD fit. */
 #include <math.h>
 
-#include "geometry/material.h"
 #include "kalman/reference.h"
 #include "reco/engines/track_hits.h"
 #include "reco/engines/vertex.h"
@@ -30,13 +29,12 @@ static void refit_track(const batch *all, timed_track *track, vertex_fit *vertex
 {
     const reco_context *context = all->context;
     track_fit *fit = &track->drift.fit;
-    const double share = fit->estimate.proton_share;
     const reference_particle particle = {
         .field = &context->field,
         .dc = context->dc,
         .sector = fit->sector,
         .mass = fit->estimate.mass,
-        .scattering_mass = sqrt(share * PROTON_MASS * PROTON_MASS + (1 - share) * PION_MASS * PION_MASS),
+        .scattering_mass = sqrtf(fit->estimate.mean_squared_mass),
         .qp_floor = context->model.qp_floor,
     };
     wire_measurement hits[N_SUPERLAYERS * SITE_HITS];

@@ -1,25 +1,38 @@
-/* An event's rows in the tables that are always written. */
+/* An event's rows in the tables of events, tracks and pairs. */
 #include <math.h>
+#include <string.h>
 
 #include "reco/engines/detail.h"
 #include "reco/engines/start_time.h"
 #include "reco/engines/trajectories.h"
-#include "reco/engines/vertex.h"
 
-enum { PDG_PION = 211, PDG_PROTON = 2212 };
+/* A track counts as a pion if it is hit-based, or if its charge is not measured. */
+enum { PDG_PION = 211 };
 
-/* Fills in all that comes from the fit's states. */
+static void set_kinematics(track_row *row, const lab_track *track)
+{
+    row->q = (int8_t)track->charge;
+    row->px = track->momentum[0];
+    row->py = track->momentum[1];
+    row->pz = track->momentum[2];
+    row->vx = track->position[0];
+    row->vy = track->position[1];
+    row->vz = track->position[2];
+    row->p_err = track->p_err;
+    memcpy(row->cov, track->cov, sizeof row->cov);
+}
+
+/* Fills in the columns that hit-based and time-based tracks get in the same way. */
 static void describe_track(const batch *all, const event_work *event, track_row *row, const vertex_fit *vertex)
 {
-    const bool has_momentum = measures_momentum(all->context);
     row->run = event->input->run;
     row->event = event->input->event;
     row->sector = (int8_t)(vertex->fit->sector + 1);
-    describe_in_lab(row, vertex, has_momentum);
+    set_kinematics(row, &vertex->lab.free);
+    row->pid = row->q < 0 ? -PDG_PION : PDG_PION;
     region_edges(all->context, vertex->fit, row->edges);
-    row->pid = row->q < 0 ? -PDG_PION : is_proton(&vertex->fit->estimate) ? PDG_PROTON : PDG_PION;
-    row->proton_prob = vertex->fit->estimate.proton_share;
-    row->status |= (has_momentum ? 0 : TRACK_NO_MOMENTUM) | (vertex->approach.path > 0 ? 0 : TRACK_NO_VERTEX);
+    row->status |=
+        (measures_momentum(all->context) ? 0 : TRACK_NO_MOMENTUM) | (vertex->approach.path > 0 ? 0 : TRACK_NO_VERTEX);
 }
 
 static int fitted_parameters(const batch *all)
@@ -40,16 +53,18 @@ static void write_track(const batch *all, const event_work *event, int index, tr
     row->ndf = (int16_t)(track->n_hits - fitted_parameters(all));
     row->status = track->status | (track->n_superlayers < N_SUPERLAYERS ? TRACK_FIVE_SUPERLAYERS : 0);
 
-    vertex_fit free_vertex = event->vertices[index];
-    allow_for_other_mass(&free_vertex);
-    vertex_fit constrained = free_vertex;
-    const float cost = constrain_to_beam(&constrained, all->cuts->beam_size);
-    row->status |= cost > all->cuts->off_beam_chi2 ? TRACK_OFF_BEAM : 0;
+    const vertex_fit *vertex = &event->vertices[index];
+    row->status |= vertex->lab.constraint_chi2 > all->cuts->off_beam_chi2 ? TRACK_OFF_BEAM : 0;
+    describe_track(all, event, row, vertex);
+    if (track->mass.charge == row->q) {
+        row->pid = track->mass.pid;
+        row->proton_prob = track->mass.proton_prob;
+    }
+
     *beam_row = *row;
-    beam_row->chi2 += cost;
+    beam_row->chi2 += vertex->lab.constraint_chi2;
     beam_row->ndf++;
-    describe_track(all, event, row, &free_vertex);
-    describe_track(all, event, beam_row, &constrained);
+    set_kinematics(beam_row, &vertex->lab.constrained);
 }
 
 static void write_hit_based(const batch *all, const event_work *event, const candidate *track, track_row *row)
@@ -67,6 +82,47 @@ static void write_hit_based(const batch *all, const event_work *event, const can
     row->ndf = (int16_t)(2 * n_segments - fitted_parameters(all));
     row->status = n_segments < N_SUPERLAYERS ? TRACK_FIVE_SUPERLAYERS : 0;
     describe_track(all, event, row, &event->vertices[event->n_tracks + track->hb_id - 1]);
+}
+
+static pair_row row_of_pair(const event_work *event, const pair_fit *pair)
+{
+    const pair_vertex *vertex = &pair->vertex;
+    return (pair_row){
+        .run = event->input->run,
+        .event = event->input->event,
+        .track_1 = event->tracks[pair->tracks[0] - event->vertices]->id,
+        .track_2 = event->tracks[pair->tracks[1] - event->vertices]->id,
+        .vx = vertex->position[0],
+        .vy = vertex->position[1],
+        .vz = vertex->position[2],
+        .distance = vertex->distance,
+        .chi2 = vertex->chi2,
+        .vx_err = sqrtf(vertex->cov[packed(0, 0)]),
+        .vy_err = sqrtf(vertex->cov[packed(1, 1)]),
+        .vz_err = sqrtf(vertex->cov[packed(2, 2)]),
+        .cov_vx_vy = vertex->cov[packed(0, 1)],
+        .cov_vx_vz = vertex->cov[packed(0, 2)],
+        .cov_vy_vz = vertex->cov[packed(1, 2)],
+        .px_1 = vertex->momenta[0][0],
+        .py_1 = vertex->momenta[0][1],
+        .pz_1 = vertex->momenta[0][2],
+        .px_2 = vertex->momenta[1][0],
+        .py_2 = vertex->momenta[1][1],
+        .pz_2 = vertex->momenta[1][2],
+    };
+}
+
+static bool write_pairs(const batch *all, const event_work *event, results *out)
+{
+    for (int i = 0; all->context->settings.pairs && i < event->n_pairs; i++) {
+        if (event->pairs[i].vertex.chi2 > all->cuts->pair_chi2)
+            continue;
+        pair_row *row = results_append(out, TABLE_PAIRS, 1);
+        if (!row)
+            return false;
+        *row = row_of_pair(event, &event->pairs[i]);
+    }
+    return true;
 }
 
 static uint32_t why_no_tracks(const event_work *event)
@@ -99,5 +155,5 @@ bool write_rows(const batch *all, const event_work *event, results *out)
     for (int i = 0; i < event->n_ranked; i++)
         if (event->ranked[i]->hb_id)
             write_hit_based(all, event, event->ranked[i], &hb_tracks[event->ranked[i]->hb_id - 1]);
-    return write_detail(all, event, out) && results_end_event(out);
+    return write_pairs(all, event, out) && write_detail(all, event, out) && results_end_event(out);
 }
