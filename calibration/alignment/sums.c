@@ -1,9 +1,8 @@
 #include "calibration/alignment/sums.h"
 
-#include <stdlib.h>
-
 #include "geometry/material.h"
 #include "geometry/readout.h"
+#include "geometry/species.h"
 #include "geometry/vector.h"
 
 /* GeV. A slower track in the field strays too far from a trajectory without scattering for the model to be linear. */
@@ -35,12 +34,13 @@ static double nearest_foil(const foil_list *foils, double z)
 static bool choose_start(const event_view *event, const track_row *track, bool is_straight, track_start *start)
 {
     const vec3 vertex = {track->vx, track->vy, track->vz}, momentum = {track->px, track->py, track->pz};
+    const species *kind = species_by_pid(track->pid);
     *start = (track_start){
         .sector = track->sector - 1,
         .vertex = {event->beam.x, event->beam.y, is_straight ? nearest_foil(&event->setup->foils, vertex.z) : vertex.z},
         .direction = vec3_unit(momentum),
         .q_over_p = is_straight ? 0 : track->q / vec3_length(momentum),
-        .mass = abs(track->pid) == 2212 ? PROTON_MASS : PION_MASS,
+        .mass = kind ? kind->mass : PION_MASS,
     };
     const double miss = vec3_length(vec3_cross(vec3_subtract(vertex, start->vertex), start->direction));
     if (is_straight)

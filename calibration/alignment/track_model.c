@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     const track_start *start;
     const magnetic_field *field;
-    bool is_straight; /* both magnets are off */
+    bool has_field;
 } flight;
 
 static double superlayer_middle(const detector *dc, int superlayer)
@@ -59,7 +59,7 @@ static double gas_between(const detector *dc, double from, double to)
 
 static bool transport(const flight *particle, double state[N_STATE], double from, double to)
 {
-    if (particle->is_straight) {
+    if (!particle->has_field || state[QP] == 0) {
         state[X] += state[TX] * (to - from);
         state[Y] += state[TY] * (to - from);
         return true;
@@ -151,7 +151,7 @@ static void set_bend(const flight *particle, track_node *node)
 bool track_model_build(const track_start *start, const detector *dc, const magnetic_field *field,
                        track_node superlayers[N_SUPERLAYERS])
 {
-    const flight particle = {start, field, .is_straight = field->torus_scale == 0 && field->solenoid_scale == 0};
+    const flight particle = {start, field, .has_field = field->torus_scale != 0 || field->solenoid_scale != 0};
     track_node node = node_at_vertex(start);
     model_plane planes[N_PLANES];
     place_planes(dc, node.z, lab_to_tilted(start->direction, start->sector).z, planes);
@@ -159,7 +159,7 @@ bool track_model_build(const track_start *start, const detector *dc, const magne
         if (!(planes[i].z > node.z) || !advance(&particle, &node, planes[i].z))
             return false;
         if (planes[i].superlayer >= 0) {
-            if (!particle.is_straight)
+            if (start->q_over_p != 0)
                 set_bend(&particle, &node);
             superlayers[planes[i].superlayer] = node;
         }
