@@ -98,7 +98,7 @@ static bool add_parcel(void *state, const pipeline_parcel *parcel, dc_error *err
 
 static bool run_pass(iteration *work, leniency stage, dc_error *error)
 {
-    const foil_list *foils = &work->setup.foils;
+    const target_foils *foils = &work->setup.foils;
     pass_request request = {
         work->passes->settings, {work, .take_batch = sum_batch, .commit = add_parcel}, move_chambers};
     request.settings.detail = true;
@@ -137,7 +137,7 @@ static bool check_statistics(const alignment *result, dc_error *error)
 }
 
 /* The mean position of the foils, weighted by their tracks. */
-static vec3 target_centre(const foil_list *foils, const sector_sums *sums)
+static vec3 target_centre(const target_foils *foils, const sector_sums *sums)
 {
     double z = 0;
     for (int foil = 0; foil < foils->count; foil++)

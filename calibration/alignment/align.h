@@ -10,7 +10,7 @@
 enum { ALL_SECTORS = (1 << N_SECTORS) - 1 };
 
 typedef struct {
-    foil_list foils;
+    target_foils foils;
     momentum_range momenta; /* of the straight tracks */
     unsigned sectors;       /* one bit for each sector to align; the others keep their constants */
     int64_t max_passes;

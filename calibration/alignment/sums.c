@@ -20,7 +20,7 @@ typedef struct {
     vec3 beam;
 } event_view;
 
-static double nearest_foil(const foil_list *foils, double z)
+static double nearest_foil(const target_foils *foils, double z)
 {
     double nearest = foils->z[0];
     for (int i = 1; i < foils->count; i++)

@@ -22,7 +22,7 @@ typedef struct {
 
 /* What the tracks are compared with. */
 typedef struct {
-    foil_list foils;
+    target_foils foils;
     region_centres centres;
     momentum_range momenta; /* of the straight tracks */
     double beam_size;       /* cm */

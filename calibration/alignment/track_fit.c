@@ -49,7 +49,7 @@ typedef struct {
     double miss, vz, vz_variance;                   /* of the free fits, from that vertex */
 } hypothesis_sums;
 
-bool foil_list_sort(foil_list *foils)
+bool target_foils_sort(target_foils *foils)
 {
     gsl_sort(foils->z, 1, (size_t)foils->count);
     for (int i = 1; i < foils->count; i++)
@@ -174,7 +174,7 @@ static double vz_variance(const track_knowledge *known)
 static void add_hypotheses(hypothesis_sums *sums, const free_fit *unconstrained, double likelihood,
                            const track_knowledge *known)
 {
-    const foil_list *foils = known->foils;
+    const target_foils *foils = known->foils;
     sums->stray += likelihood * STRAY_SHARE / (STRAY_MISS_RANGE * (foils ? STRAY_VZ_RANGE : 1));
     free_fit on_beam = *unconstrained;
     likelihood *=

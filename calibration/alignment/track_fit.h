@@ -20,10 +20,10 @@ enum { MAX_FOILS = 8 };
 typedef struct {
     double z[MAX_FOILS];
     int count;
-} foil_list;
+} target_foils;
 
 /* Puts the foils in order. False where two are at the same place. */
-bool foil_list_sort(foil_list *foils);
+bool target_foils_sort(target_foils *foils);
 
 /* The step of a sector's parameters that best removes the residuals solves `matrix` step = `vector`. */
 typedef struct {
@@ -51,8 +51,8 @@ typedef struct {
 
 /* What is known of a track apart from its hits. */
 typedef struct {
-    const foil_list *foils; /* NULL for a track in the torus, which may come from anywhere along the beam line */
-    double vertex_z;        /* of the reference trajectory */
+    const target_foils *foils; /* NULL for a track in the torus, which may come from anywhere along the beam line */
+    double vertex_z;           /* of the reference trajectory */
     double sin_theta;
     momentum_range beta_p;
     double focusing;  /* as track_model_focusing() gives it; 0 for a track in the torus */

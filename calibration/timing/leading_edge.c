@@ -3,11 +3,9 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-enum { N_ALL_CABLES = N_SECTORS * N_SUPERLAYERS * N_CELL_CABLES };
-
 /* The model of a spectrum: a flat background, and from the edge on a signal that is this many times as high, and that
  * falls exponentially over this share of the longest drift time. */
-#define SIGNAL_OVER_BACKGROUND 30.0
+#define SIGNAL_OVER_BACKGROUND 10.0
 #define DECAY_SHARE 0.5
 #define SIGNAL_LENGTH 3.0 /* in longest drift times */
 
@@ -16,9 +14,11 @@ enum { N_ALL_CABLES = N_SECTORS * N_SUPERLAYERS * N_CELL_CABLES };
 static const double edge_delays[N_REGIONS] = {6, 12, 18};
 
 /* A T0 is changed only if it is further off than the fit to the residuals can easily mend, in ns, and if the edge gains
- * this much in log likelihood by the change, which takes about ten hits. */
+ * this much in log likelihood by the change, which takes about ten hits. A cable is also left alone if the time-based
+ * fit keeps this share of its hits, since particles from earlier bunches can fake an edge. */
 #define MIN_CHANGE 40.0
-#define MIN_GAIN 15.0
+#define MIN_GAIN 12.0
+#define HEALTHY_SHARE 0.75
 enum { MIN_CABLE_HITS = 10 };
 
 static bool is_on_hit_based_track(const hit_row *hit, const candidate_row *candidates, size_t n_candidates)
@@ -42,8 +42,10 @@ void cable_spectra_add_events(cable_spectra *spectra, const results *rows, const
             const int cable = cell_cable(layer, hits[i].wire - 1);
             const double bin =
                 (hits[i].tdc - timing->t0[sector][superlayer][cable] - SPECTRUM_FIRST_NS) / SPECTRUM_BIN_NS;
-            if (bin >= 0 && bin < SPECTRUM_BINS)
+            if (bin >= 0 && bin < SPECTRUM_BINS) {
                 spectra->counts[sector][superlayer][cable][(int)bin]++;
+                spectra->kept[sector][superlayer][cable] += hits[i].status == HIT_ON_TRACK;
+            }
         }
     }
 }
@@ -64,33 +66,42 @@ static double scan_edges(const uint32_t counts[SPECTRUM_BINS], double t_max, dou
     return hits;
 }
 
-/* The start time that a cable's edge gives, or NAN where it has too few hits. Sets *gain to the log likelihood of that
- * time over the `expected` one. */
-static double start_time_of(const cable_spectra *spectra, const timing_constants *timing, int index, double expected,
-                            double *gain)
+typedef struct {
+    double start_time; /* that the edge gives; NAN where the cable has too few hits */
+    double gain;       /* its log likelihood over that of the expected start time */
+    double kept_share;
+} cable_edge;
+
+static cable_edge find_edge(const cable_spectra *spectra, const timing_constants *timing, int sector, int superlayer,
+                            int cable, double expected)
 {
-    const int cable = index % N_CELL_CABLES, superlayer = index / N_CELL_CABLES % N_SUPERLAYERS;
-    const int sector = index / (N_CELL_CABLES * N_SUPERLAYERS);
     double likelihoods[SPECTRUM_BINS];
-    if (scan_edges(spectra->counts[sector][superlayer][cable], timing->cells[sector][superlayer].t_max, likelihoods) <
-        MIN_CABLE_HITS)
-        return NAN;
-    const double first = SPECTRUM_FIRST_NS - edge_delays[superlayer / 2],
-                 best = (double)gsl_stats_max_index(likelihoods, 1, SPECTRUM_BINS);
+    const double hits =
+        scan_edges(spectra->counts[sector][superlayer][cable], timing->cells[sector][superlayer].t_max, likelihoods);
+    if (hits < MIN_CABLE_HITS)
+        return (cable_edge){.start_time = NAN};
+    const double first = SPECTRUM_FIRST_NS - edge_delays[superlayer / 2];
+    const size_t best = gsl_stats_max_index(likelihoods, 1, SPECTRUM_BINS);
     const double expected_bin = fmin(fmax(round((expected - first) / SPECTRUM_BIN_NS), 0), SPECTRUM_BINS - 1);
-    *gain = likelihoods[(int)best] - likelihoods[(int)expected_bin];
-    return first + SPECTRUM_BIN_NS * best;
+    return (cable_edge){
+        .start_time = first + SPECTRUM_BIN_NS * (double)best,
+        .gain = likelihoods[best] - likelihoods[(int)expected_bin],
+        .kept_share = spectra->kept[sector][superlayer][cable] / hits,
+    };
 }
 
+/* Over the cables that have an edge; NAN where none has. */
 static double median_start_time(const cable_spectra *spectra, const timing_constants *timing)
 {
-    double times[N_ALL_CABLES], gain;
+    double times[N_SECTORS * N_SUPERLAYERS * N_CELL_CABLES];
     size_t count = 0;
-    for (int index = 0; index < N_ALL_CABLES; index++) {
-        times[count] = start_time_of(spectra, timing, index, 0, &gain);
-        count += !isnan(times[count]);
-    }
-    return count ? gsl_stats_median(times, 1, count) : 0;
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+            for (int cable = 0; cable < N_CELL_CABLES; cable++) {
+                times[count] = find_edge(spectra, timing, sector, superlayer, cable, 0).start_time;
+                count += !isnan(times[count]);
+            }
+    return count ? gsl_stats_median(times, 1, count) : NAN;
 }
 
 int correct_by_leading_edges(timing_constants *timing, const cable_spectra *spectra, double start_time)
@@ -99,13 +110,14 @@ int correct_by_leading_edges(timing_constants *timing, const cable_spectra *spec
     /* What all cables have in common also goes to those that have no edge of their own. */
     const double common = fabs(median - start_time) > MIN_CHANGE ? median - start_time : 0;
     int count = 0;
-    for (int index = 0; index < N_ALL_CABLES; index++) {
-        double gain = 0;
-        const double own = start_time_of(spectra, timing, index, median, &gain) - median;
-        const bool is_off = fabs(own) > MIN_CHANGE && gain > MIN_GAIN;
-        timing->t0[index / (N_CELL_CABLES * N_SUPERLAYERS)][index / N_CELL_CABLES % N_SUPERLAYERS]
-                  [index % N_CELL_CABLES] += common + (is_off ? own : 0);
-        count += is_off || common != 0;
-    }
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+            for (int cable = 0; cable < N_CELL_CABLES; cable++) {
+                const cable_edge edge = find_edge(spectra, timing, sector, superlayer, cable, median);
+                const double own = edge.start_time - median;
+                const bool is_off = fabs(own) > MIN_CHANGE && edge.gain > MIN_GAIN && edge.kept_share < HEALTHY_SHARE;
+                timing->t0[sector][superlayer][cable] += common + (is_off ? own : 0);
+                count += is_off || common != 0;
+            }
     return count;
 }

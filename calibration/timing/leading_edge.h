@@ -11,6 +11,7 @@ enum { SPECTRUM_BIN_NS = 8, SPECTRUM_FIRST_NS = -1024, SPECTRUM_BINS = 640 };
 /* TDC minus T0, for each cable. A zeroed struct is empty. It takes 4 MB. */
 typedef struct {
     uint32_t counts[N_SECTORS][N_SUPERLAYERS][N_CELL_CABLES][SPECTRUM_BINS];
+    uint32_t kept[N_SECTORS][N_SUPERLAYERS][N_CELL_CABLES]; /* of those hits, by the time-based fit */
 } cable_spectra;
 
 /* Adds the events of `rows`, which were reconstructed with detail and with these constants. */

@@ -25,12 +25,12 @@ static const command_spec command = {
 
 static bool parse_foils(const char *text, void *field, dc_error *error)
 {
-    foil_list *foils = field;
+    target_foils *foils = field;
     foils->count = option_numbers(text, ',', foils->z, MAX_FOILS);
     bool ok = foils->count > 0;
     for (int i = 0; i < foils->count; i++)
         ok &= foils->z[i] >= MOST_UPSTREAM_TARGET && foils->z[i] <= MOST_DOWNSTREAM_TARGET;
-    return (ok && foil_list_sort(foils)) ||
+    return (ok && target_foils_sort(foils)) ||
            error_set(error,
                      "expected the z of 1 to %d different thin foils, from %d to %d cm, with commas between them",
                      MAX_FOILS, MOST_UPSTREAM_TARGET, MOST_DOWNSTREAM_TARGET);

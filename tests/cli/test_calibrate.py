@@ -83,6 +83,40 @@ class Calibrate(CliTest):
         self.calibrate(self.small, self.small, "-j", 3, "--passes", 1, "--force")
         self.assertEqual({file: file.read_bytes() for file in self.output.rglob("*") if file.is_file()}, first)
 
+    def written(self):
+        return {file.stem for file in self.output.rglob("*") if file.is_file()}
+
+    def test_only_what_was_fitted_is_written(self):
+        self.calibrate(self.small, "--t0-only", "--passes", 1)
+        self.assertEqual(self.written(), {"T0Corrections"})
+        self.calibrate(self.small, "--fit", "wires,resolution,start-time", "--start-time", 124)
+        self.assertEqual(self.written(), {"T0Corrections", "wire_status"})
+        self.assertIn("resolution was not fitted", self.done.stdout)
+        self.assertIn("T0Corrections, which this fit did not use", self.done.stderr)
+        for bad in ("t0,", "wire", "drift"):
+            self.calibrate(self.small, "--fit", bad, expect=2)
+
+    def test_a_decoded_beam_run_whose_tables_then_win_over_ccdb(self):
+        """DC::tot, scaler events and unsynchronised events; faults that CCDB does not list, and one that it does."""
+        snapshot = tables.Snapshot(self.folder / "ccdb.sqlite").add(tables.T0_V2, tables.t0_rows(lambda *_: 150))
+        snapshot.add(tables.WIRE_STATUS, [(2, 9, 100, 7)])
+        conditions = ("--ccdb", snapshot.path)
+        decoder = ("--run", 5038, "--dc-tot", "--scaler-events", 20, "--unsynchronised", 0.05)
+        faults = ("--background", "nominal", "--hot-wires", 4, "--fault-truth", self.folder / "faults.csv")
+        late = tables.t0_rows(lambda sector, superlayer, *_: 150 + OFFSETS[superlayer - 1])
+        sample = self.sample(300, {tables.T0: late}, *conditions, *decoder, *faults)
+        self.calibrate(sample.hits, *conditions)
+        self.assertEqual(self.written(), {"T0Corrections", "time2dist", "doca_resolution", "wire_status", "start_time"})
+
+        status = np.loadtxt(self.output / f"{tables.WIRE_STATUS[1:]}.txt", dtype=int)
+        hot = np.loadtxt(self.folder / "faults.csv", dtype=int, delimiter=",", skiprows=1, usecols=(1, 2, 3))
+        self.assertEqual({tuple(row) for row in status if row[3]}, {(*row, 2) for row in hot} | {(2, 9, 100, 3)})
+        best = sample.score(*conditions, "--constants", self.truth)["chi2"]
+        self.assertAlmostEqual(sample.score(*conditions, "--constants", self.output)["chi2"], best, delta=0.08)
+        summary = dcreco("run", sample.hits, "-o", sample.tracks, "-f", *conditions, "--constants", self.output).stderr
+        for file in self.output.rglob("*.txt"):
+            self.assertIn(str(file), summary)
+
     def test_too_few_tracks_leave_nothing(self):
         self.calibrate(self.small, "-n", 3, expect=1)
         self.assertIn("too few tracks", self.done.stderr)
