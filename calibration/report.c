@@ -3,6 +3,7 @@
 #include <math.h>
 
 #define MICRONS_PER_CM 1e4
+#define UNKNOWN_T0_ERROR 10.0 /* ns, which moves a hit by about its resolution */
 
 static void write_t0(FILE *stream, const calibration *result)
 {
@@ -71,6 +72,11 @@ static const struct {
     [FIT_START_TIME] = {CONSTANTS_START_TIME, write_start_time},
 };
 
+constants_id calibration_table(calibration_fit fit)
+{
+    return tables[fit].id;
+}
+
 bool calibration_open_folder(table_folder *output, const char *path, const calibration_plan *plan, bool force,
                              dc_error *error)
 {
@@ -119,6 +125,20 @@ static void print_superlayers(const calibration *result, FILE *stream)
                 result->after.start_time_sum / result->after.timed_events);
 }
 
+static void print_cables(const calibration *result, FILE *stream)
+{
+    int unknown = 0;
+    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+        for (int sector = 0; sector < N_SECTORS; sector++)
+            for (int cable = 0; cable < N_CELL_CABLES; cable++)
+                unknown += result->corrections[superlayer].t0_errors[sector][cable] > UNKNOWN_T0_ERROR;
+    if (result->cables_from_edges)
+        fprintf(stream, "Cables so far off that their fit started from the leading edge of their times: %d.\n",
+                result->cables_from_edges);
+    if (unknown)
+        fprintf(stream, "Cables with too few hits for a T0 of their own: %d. T0Error shows which they are.\n", unknown);
+}
+
 static void print_resolution(const timing_constants *timing, FILE *stream)
 {
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++) {
@@ -130,9 +150,7 @@ static void print_resolution(const timing_constants *timing, FILE *stream)
 void calibration_print(const calibration *result, FILE *stream)
 {
     print_superlayers(result, stream);
-    if (result->cables_from_edges)
-        fprintf(stream, "%d cable%s far off, so the fit started from the leading edge of the time spectrum.\n",
-                result->cables_from_edges, result->cables_from_edges == 1 ? " was" : "s were");
+    print_cables(result, stream);
     if (result->is_fitted[FIT_RESOLUTION]) {
         fputs("Resolution in the middle of a cell, by superlayer:", stream);
         print_resolution(&result->timing, stream);

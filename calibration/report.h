@@ -4,6 +4,9 @@
 #include "calibration/calibrate.h"
 #include "calibration/table_folder.h"
 
+/* The table that a fit is written to. */
+constants_id calibration_table(calibration_fit fit);
+
 /* Opens a folder for the tables of a plan, as table_folder_open() does. */
 bool calibration_open_folder(table_folder *output, const char *path, const calibration_plan *plan, bool force,
                              dc_error *error);

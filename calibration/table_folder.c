@@ -10,6 +10,8 @@
 #include "data/ccdb/folder.h"
 #include "data/file_kind.h"
 
+#define SIGNATURE "fitted by dcreco"
+
 /* Makes each missing folder of `path` from its byte number `first` on. */
 static bool make_folders(table_folder *output, char *path, size_t first, dc_error *error)
 {
@@ -25,12 +27,32 @@ static bool make_folders(table_folder *output, char *path, size_t first, dc_erro
     return true;
 }
 
-static bool look_at_old_tables(table_folder *output, const char *folder, dc_error *error)
+static void read_old_tables(const char *folder, constants_table *tables[N_CONSTANTS])
 {
-    constants_table *tables[N_CONSTANTS] = {0};
     stray_files strays;
     dc_error ignored; /* a folder with no table is the usual case */
     constants_folder_read(folder, constants_shapes, N_CONSTANTS, tables, &strays, &ignored);
+}
+
+bool table_folder_has_foreign(const char *path, constants_id table)
+{
+    constants_table *tables[N_CONSTANTS] = {0};
+    read_old_tables(path, tables);
+    FILE *stream = tables[table] ? fopen(table_origin(tables[table]), "r") : NULL;
+    char line[256];
+    const bool is_ours = stream && fgets(line, sizeof line, stream) && strstr(line, SIGNATURE);
+    const bool is_foreign = tables[table] && !is_ours;
+    if (stream)
+        fclose(stream);
+    for (constants_id id = 0; id < N_CONSTANTS; id++)
+        table_destroy(tables[id]);
+    return is_foreign;
+}
+
+static bool look_at_old_tables(table_folder *output, const char *folder, dc_error *error)
+{
+    constants_table *tables[N_CONSTANTS] = {0};
+    read_old_tables(folder, tables);
     bool ok = true;
     for (constants_id id = 0; id < N_CONSTANTS; id++) {
         const constants_id family = constants_family(id);
@@ -62,7 +84,7 @@ bool table_folder_open(table_folder *output, const char *path, const constants_i
 FILE *table_folder_begin(table_folder *output, constants_id table, const char *command)
 {
     FILE *stream = output_file_stream(output->files[table]);
-    fprintf(stream, "# %s, fitted by dcreco %s " DCRECO_VERSION "\n", constants_shapes[table].path, command);
+    fprintf(stream, "# %s, " SIGNATURE " %s " DCRECO_VERSION "\n", constants_shapes[table].path, command);
     output->is_begun[table] = true;
     return stream;
 }

@@ -21,6 +21,9 @@ typedef struct {
 bool table_folder_open(table_folder *output, const char *path, const constants_id *tables, int count, bool force,
                        dc_error *error);
 
+/* Whether a folder holds this table in a file that table_folder_begin() did not start. */
+bool table_folder_has_foreign(const char *path, constants_id table);
+
 /* The stream for one of those tables, after a comment that names the table and the command that fitted it. */
 FILE *table_folder_begin(table_folder *output, constants_id table, const char *command);
 

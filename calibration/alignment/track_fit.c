@@ -28,7 +28,7 @@ enum { MAX_MOMENTUM_BINS = 16 };
 #define NEGLIGIBLE_WEIGHT 0.01
 
 typedef struct {
-    double factor[N_LOCAL][N_LOCAL]; /* Cholesky's, of the local matrix */
+    double factor[N_LOCAL][N_LOCAL]; /* its Cholesky factor */
 } local_matrix;
 
 /* A track's fit with a free vertex, if its momentum is in one bin. */

@@ -3,7 +3,7 @@
 
 #include "geometry/constants/constants.h"
 
-/* The corrections of one superlayer in one sector. The T0 terms are in ns, and a cable gets the common one plus its
+/* The corrections of one superlayer in one sector. The T0 terms are in ns, and a cable gets the common term plus its
  * own. The others are the logarithms of factors on the drift parameters. */
 enum {
     TERM_T0,
@@ -18,7 +18,7 @@ enum {
     N_TERMS = N_COMMON_TERMS + N_CELL_CABLES,
 };
 
-/* How finely a kind of constant was fitted. */
+/* The smallest unit of the detector that got a correction of its own. */
 typedef enum { GRAIN_KEPT, GRAIN_SUPERLAYER, GRAIN_SECTOR, GRAIN_CABLE } fit_grain;
 
 /* A zeroed struct corrects nothing. */

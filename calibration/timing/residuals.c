@@ -4,12 +4,19 @@
 
 enum { MAX_SEGMENT_HITS = 3 * SUPERLAYER_LAYERS };
 
+/* cm. Nearer to the wire than this, a hit's side is in doubt. */
+#define MIN_DISTANCE 0.05
+/* Beyond this share of the way to the cell's edge, a track may really be in the next cell. */
+#define MAX_EDGE_SHARE 0.95
+/* Where the time grows more slowly with distance than this share of 1 / v0, it says little about the distance. */
+#define MIN_SLOWNESS 0.3
+
 /* A hit that constrains the corrections. */
 typedef struct {
     double residual, side;
-    double weight; /* 1/cm2, lessened by the chance that the hit is not the track's */
-    double probability;
-    double slopes[N_COMMON_TERMS]; /* how the residual falls with each term */
+    double weight;                 /* 1/cm2, times the probability below */
+    double probability;            /* that the hit belongs to the track */
+    double slopes[N_COMMON_TERMS]; /* minus the derivative of the residual by each term */
     int cable_term, distance_bin;
 } equation;
 
@@ -23,17 +30,16 @@ static double time_at(const drift_cell *cell, const hit_row *hit, double distanc
     return drift_time(cell, distance, hit->alpha, hit->b_field, hit->beta);
 }
 
-/* Weight and slopes are taken at the track's distance. At the measured one they would share its error, and bias the
- * fit towards small distances. */
+/* The weight and the slopes are taken at the track's distance from the wire. At the measured distance they would share
+ * its error, and that would bias the fit towards small distances. */
 static bool make_equation(equation *out, const hit_row *hit, const drift_cell *cell)
 {
-    const double side_is_sure = 0.05, step = 1e-4; /* cm */
+    const double step = 1e-4; /* of the finite differences */
     const double x = hit->track_doca, edge = cell->d_max * cos(PI / 6 - hit->alpha);
-    if (!(x > side_is_sure && x < 0.95 * edge && isfinite(hit->residual) && hit->weight > 0))
+    if (!(x > MIN_DISTANCE && x < MAX_EDGE_SHARE * edge && isfinite(hit->residual) && hit->weight > 0))
         return false;
     const double time = time_at(cell, hit, x), slowness = (time_at(cell, hit, x + step) - time) / step;
-    /* Where the curve flattens, a time says little about the distance. */
-    if (!(slowness * cell->v0 > 0.3))
+    if (!(slowness * cell->v0 > MIN_SLOWNESS))
         return false;
 
     const double sigma = drift_resolution(cell, x);
@@ -79,7 +85,7 @@ static void add_segment(superlayer_sums *sums, int sector, const segment *hits)
     int terms[N_TERMS];
     const int n_terms = list_terms(hits, terms);
 
-    /* A move of the track takes up the weighted mean, with the sign of each hit's side. */
+    /* Moving the track sideways absorbs the weighted mean of the residuals, each with the sign of its side. */
     double total_weight = 0, mean_residual = 0, mean_slopes[N_TERMS] = {0};
     for (int i = 0; i < hits->count; i++)
         total_weight += hits->hits[i].weight;

@@ -1,8 +1,9 @@
 /* Sums over the residuals of the hits on tracks: the normal equations of the corrections, and what the user is shown.
  *
- * A hit pulls its own track, so the fit hides a part of every timing error. To undo that, the position of each track in
- * each superlayer is a free parameter here, and is eliminated at once. What remains compares hits on opposite sides of
- * their wires, or at different distances, and so hardly depends on alignment, field or scattering. */
+ * A hit pulls its own track towards itself, so the track fit hides a part of every timing error. To undo that, the
+ * position of each track in each superlayer is a free parameter here, which is eliminated at once. What remains
+ * compares hits on opposite sides of their wires, or at different distances from them, and so hardly depends on the
+ * alignment, the field or the scattering. */
 #pragma once
 
 #include "calibration/timing/correction.h"
@@ -17,7 +18,7 @@ enum { DISTANCE_BINS = 20 }; /* from the wire to d_max */
 
 typedef struct {
     normal_equations sectors[N_SECTORS];
-    double chi2, ndf;
+    double chi2, ndf; /* of the hits, once the track's position in the superlayer is eliminated */
     struct {
         double chi2, ndf;
     } bins[DISTANCE_BINS];

@@ -20,15 +20,16 @@ static const double drift_spreads[N_COMMON_TERMS] = {
     [TERM_V0] = 0.1,    [TERM_V_MID] = 0.1,     [TERM_INFLECTION] = 0.03,
     [TERM_T_MAX] = 0.1, [TERM_DIST_BETA] = 0.2, [TERM_DELTA_B] = 0.15};
 #define SHARED_T0_WIDTH 100.0 /* ns: in effect free */
-#define LEVEL_COST 6.0        /* in log evidence: a level opens only at odds of some 400 to 1 */
+#define LEVEL_COST 6.0        /* in log evidence: a level is used only at odds of about 400 to 1 */
 
 typedef struct {
     double widths[N_LEVELS];
 } prior;
 
-/* With each unknown in units of its prior width, a sector's own unknowns are `alone` - `coupling` x the shared ones. */
+/* Each unknown is in units of its prior width. A sector's own unknowns are `alone` minus `coupling` times the shared
+ * ones. */
 typedef struct {
-    double factor[N_TERMS][N_TERMS]; /* Cholesky's, of their precision */
+    double factor[N_TERMS][N_TERMS]; /* the Cholesky factor of their inverse covariance */
     double alone[N_TERMS], coupling[N_COMMON_TERMS][N_TERMS];
 } sector_solution;
 
@@ -106,7 +107,7 @@ static double eliminate_sector(problem *fit, int sector, double shared_vector[N_
     return 0.5 * dot(vector, out->alone, N_TERMS) - half_log_determinant;
 }
 
-/* Solves with one prior, and returns its log evidence less the cost of its open levels. */
+/* Solves with one prior, and returns its log evidence minus the cost of the levels that it uses. */
 static double solve_with(problem *fit, const prior *levels)
 {
     set_widths(fit, levels);

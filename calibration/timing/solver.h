@@ -1,9 +1,9 @@
-/* Solves for one superlayer's corrections, as finely as its hits allow.
+/* Solves for one superlayer's corrections, in as much detail as its hits allow.
  *
- * A correction is the sum of a part that the six sectors share, a part for each sector, and a part for each cable. Each
- * level has a Gaussian prior about 0, whose width is chosen by the evidence (the marginal likelihood) and is 0 unless
- * the hits clearly ask for more. So a constant with few hits stays near its neighbours, and a right one stays as it is.
- */
+ * A correction is the sum of three levels: a part that the six sectors share, a part for each sector, and a part for
+ * each cable. Each level has a Gaussian prior about 0. Its width is chosen by the marginal likelihood, or evidence, and
+ * is 0 unless the hits clearly need more. So a constant with few hits stays near its neighbours, and a constant that is
+ * already right stays as it is. */
 #pragma once
 
 #include "calibration/timing/residuals.h"

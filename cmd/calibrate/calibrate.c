@@ -63,6 +63,21 @@ static const option_spec specs[] = {
     {0},
 };
 
+/* Scripts use --force to replace the T0s and the drift parameters. It must not cost them other tables of their own. */
+static void choose_default_fits(calibrate_options *chosen)
+{
+    for (calibration_fit fit = 0; fit < N_FITS; fit++) {
+        chosen->plan.fits[fit] = fit == FIT_T0 || !chosen->t0_only;
+        if (fit > FIT_DRIFT && !chosen->t0_only && table_folder_has_foreign(chosen->output, calibration_table(fit))) {
+            chosen->plan.fits[fit] = false;
+            command_warning(
+                &command,
+                "%s holds %s from elsewhere, which is kept; to replace it, name it with --fit and add --force",
+                chosen->output, constants_shapes[calibration_table(fit)].path);
+        }
+    }
+}
+
 static int calibrate(job_passes *job, const calibrate_options *chosen)
 {
     dc_error error;
@@ -89,8 +104,8 @@ int calibrate_command(int argc, char **argv)
         return line.exit_code;
     if (chosen.t0_only && option_given(&line, "fit"))
         return usage_error(&command, "give either --t0-only or --fit");
-    for (calibration_fit fit = 0; fit < N_FITS && !option_given(&line, "fit"); fit++)
-        chosen.plan.fits[fit] = fit == FIT_T0 || !chosen.t0_only;
+    if (chosen.output && !option_given(&line, "fit"))
+        choose_default_fits(&chosen);
 
     job_passes job = {
         .command = &command,

@@ -96,6 +96,16 @@ class Calibrate(CliTest):
         for bad in ("t0,", "wire", "drift"):
             self.calibrate(self.small, "--fit", bad, expect=2)
 
+    def test_a_table_from_elsewhere_is_kept_unless_fit_names_it(self):
+        tables.write_folder(self.folder / "calibration", {tables.WIRE_STATUS: [(1, 1, 1, 5)]})
+        file = self.folder / f"calibration{tables.WIRE_STATUS}.txt"
+        own = file.read_bytes()
+        self.calibrate(self.small, "--passes", 1, "--force")
+        self.assertIn("wire_status from elsewhere", self.done.stderr)
+        self.assertEqual(file.read_bytes(), own)
+        self.calibrate(self.small, "--fit", "wires", "--force")
+        self.assertNotEqual(file.read_bytes(), own)
+
     def test_a_decoded_beam_run_whose_tables_then_win_over_ccdb(self):
         """DC::tot, scaler events and unsynchronised events; faults that CCDB does not list, and one that it does."""
         snapshot = tables.Snapshot(self.folder / "ccdb.sqlite").add(tables.T0_V2, tables.t0_rows(lambda *_: 150))
@@ -111,8 +121,9 @@ class Calibrate(CliTest):
         status = np.loadtxt(self.output / f"{tables.WIRE_STATUS[1:]}.txt", dtype=int)
         hot = np.loadtxt(self.folder / "faults.csv", dtype=int, delimiter=",", skiprows=1, usecols=(1, 2, 3))
         self.assertEqual({tuple(row) for row in status if row[3]}, {(*row, 2) for row in hot} | {(2, 9, 100, 3)})
-        best = sample.score(*conditions, "--constants", self.truth)["chi2"]
-        self.assertAlmostEqual(sample.score(*conditions, "--constants", self.output)["chi2"], best, delta=0.08)
+        # The hits are better than the errors that a beam run assumes, until the fitted resolution replaces those.
+        self.assertLess(sample.score(*conditions, "--constants", self.truth)["chi2"], 0.7)
+        self.assertAlmostEqual(sample.score(*conditions, "--constants", self.output)["chi2"], 0.95, delta=0.1)
         summary = dcreco("run", sample.hits, "-o", sample.tracks, "-f", *conditions, "--constants", self.output).stderr
         for file in self.output.rglob("*.txt"):
             self.assertIn(str(file), summary)
