@@ -63,6 +63,9 @@ static void add_column(export_column *columns, size_t *count, const h5_column *s
 static void order_columns(const h5_table *table, export_column *columns)
 {
     size_t count = 0;
+    const h5_column *entry = h5_table_column(table, "entry");
+    if (entry)
+        add_column(columns, &count, entry);
     for (table_id id = 0; id < N_TABLES; id++) {
         const table_layout *layout = table_layout_of(id);
         for (size_t i = 0; i < layout->n_columns && !strcmp(layout->name, table->name); i++) {
@@ -100,10 +103,12 @@ bool export_csv(h5_reader *reader, const h5_table *table, FILE *stream, bool (*s
     bool ok = true;
     for (size_t i = 0; ok && i < table->n_columns; i++) {
         columns[i].values = malloc(SLICE_ROWS * column_type_size(columns[i].type));
-        ok = columns[i].values || error_set(error, "out of memory");
+        ok = columns[i].values != NULL;
         print_text(columns[i].name, strlen(columns[i].name), stream);
         fputc(i + 1 < table->n_columns ? ',' : '\n', stream);
     }
+    if (!ok)
+        error_set(error, "out of memory");
     for (size_t first = 0; ok && first < table->n_rows && !ferror(stream); first += SLICE_ROWS)
         ok = should_stop && should_stop() ? error_set(error, "interrupted")
                                           : print_slice(reader, table, columns, first, stream, error);

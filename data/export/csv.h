@@ -6,7 +6,8 @@
 
 #include "data/hdf5/reader.h"
 
-/* Columns come in the order in which `run` defines them, and any others follow by name. Gives up where `should_stop`,
- * which may be NULL, turns true. A write error ends the work early but stays in the stream, for the caller to report.
+/* `entry` comes first, then the columns in the order in which `run` defines them, and then any others by name. Gives up
+ * where `should_stop`, which may be NULL, turns true. A write error ends the work early but stays in the stream, for
+ * the caller to report.
  */
 bool export_csv(h5_reader *reader, const h5_table *table, FILE *stream, bool (*should_stop)(void), dc_error *error);

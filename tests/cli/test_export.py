@@ -44,7 +44,7 @@ class Export(CliTest):
                     parse = {"f": float, "S": str.encode}.get(stored.dtype.kind, int)
                     values = np.array([parse(text) for text in texts[column]], stored.dtype)
                     self.assertTrue(np.array_equal(values, stored[()], equal_nan=parse is float), stored.name)
-        self.assertLessEqual({"run", "event"}, set(list(exported(self.tracks, "/tracks"))[:3]))
+        self.assertEqual(list(exported(self.tracks, "/tracks"))[:3], ["entry", "run", "event"])
 
     def test_extreme_numbers_and_awkward_text_survive(self):
         reals = np.array([-0.0, np.inf, 1e-45, 3.4028235e38], "f4")
