@@ -6,6 +6,13 @@
 #include "data/grow.h"
 #include "data/hipo/format.h"
 
+enum {
+    MAX_RECORD_EVENTS = 100000, /* as in the official writers */
+    INDEX_ROOM = 4 * MAX_RECORD_EVENTS,
+    /* Compression is the largest cost of HIPO output. This saves a quarter of it, for files 1 to 4 % larger. */
+    LZ4_ACCELERATION = 4,
+};
+
 typedef struct {
     uint8_t *bytes;
     size_t size, capacity;
@@ -53,7 +60,7 @@ static uint8_t *fail(hipo_builder *builder, const char *failure)
 static uint8_t *extend(hipo_builder *builder, byte_buffer *buffer, size_t size)
 {
     if (builder->failure || (buffer == &builder->events && buffer->size + size > HIPO_MAX_RECORD_BYTES))
-        return fail(builder, "an event is past the limit on a record's size");
+        return fail(builder, "an event is larger than a record can be");
     uint8_t *bytes = grow_array(buffer->bytes, &buffer->capacity, buffer->size + size, 1);
     if (!bytes)
         return fail(builder, "out of memory");
@@ -62,32 +69,35 @@ static uint8_t *extend(hipo_builder *builder, byte_buffer *buffer, size_t size)
     return bytes + buffer->size - size;
 }
 
-/* The payload starts with the events' sizes, whose number is known only now. */
-static void insert_index(hipo_builder *builder)
+/* A record's payload starts with the events' sizes, whose number is known only at its end. Room for the most is left
+ * free before the events, so that they need not be moved. Returns the start of the payload. */
+static const uint8_t *write_index(hipo_builder *builder)
 {
-    const size_t event_bytes = builder->events.size, index_bytes = 4 * (size_t)builder->n_open;
-    if (!extend(builder, &builder->events, index_bytes))
-        return;
-    uint8_t *index = builder->events.bytes;
-    const uint8_t *event = memmove(index + index_bytes, index, event_bytes);
-    for (size_t offset = 0; offset < index_bytes; offset += 4) {
-        memcpy(index + offset, event + 4, 4);
+    const uint8_t *event = builder->events.bytes + INDEX_ROOM;
+    uint8_t *index = builder->events.bytes + INDEX_ROOM - 4 * (size_t)builder->n_open;
+    for (size_t i = 0; i < (size_t)builder->n_open; i++) {
+        memcpy(index + 4 * i, event + 4, 4);
         event += hipo_word_at(event + 4);
     }
+    return index;
+}
+
+static size_t open_bytes(const hipo_builder *builder)
+{
+    return builder->n_open ? builder->events.size - INDEX_ROOM : 0;
 }
 
 /* Moves the open events, compressed, to the end of `sealed`. */
 static void close_record(hipo_builder *builder)
 {
-    const uint32_t event_bytes = (uint32_t)builder->events.size;
-    insert_index(builder);
-    const int n_plain = (int)builder->events.size, bound = LZ4_compressBound(n_plain);
+    const uint32_t event_bytes = (uint32_t)open_bytes(builder);
+    const int n_plain = (int)event_bytes + 4 * builder->n_open, bound = LZ4_compressBound(n_plain);
     uint8_t *record = extend(builder, &builder->sealed, HIPO_HEADER_BYTES + (size_t)bound + 3);
     if (!record)
         return;
     uint8_t *payload = record + HIPO_HEADER_BYTES;
-    const uint32_t n_stored =
-        (uint32_t)LZ4_compress_default((const char *)builder->events.bytes, (char *)payload, n_plain, bound);
+    const char *plain = builder->n_open ? (const char *)write_index(builder) : "";
+    const uint32_t n_stored = (uint32_t)LZ4_compress_fast(plain, (char *)payload, n_plain, bound, LZ4_ACCELERATION);
     const uint32_t padding = -n_stored % 4, words = (n_stored + padding) / 4;
     memset(payload + n_stored, 0, padding);
     const hipo_record_header header = {
@@ -110,8 +120,10 @@ static void close_record(hipo_builder *builder)
 
 void hipo_builder_begin_event(hipo_builder *builder, uint32_t tag)
 {
-    if (builder->events.size >= HIPO_USUAL_RECORD_BYTES)
+    if (open_bytes(builder) >= HIPO_USUAL_RECORD_BYTES || builder->n_open == MAX_RECORD_EVENTS)
         close_record(builder);
+    if (builder->n_open == 0)
+        extend(builder, &builder->events, INDEX_ROOM);
     builder->event_start = builder->events.size;
     uint8_t *bytes = extend(builder, &builder->events, HIPO_EVENT_HEADER_BYTES);
     if (!bytes)
@@ -128,7 +140,7 @@ static uint8_t *add_node(hipo_builder *builder, hipo_node_header header, size_t 
     if (builder->n_open == 0)
         return fail(builder, "a bank was added before any event");
     if (size > HIPO_MAX_NODE_BYTES)
-        return fail(builder, "a bank is past HIPO's limit of 16 MiB");
+        return fail(builder, "a bank is larger than HIPO's limit of 16 MiB");
     uint8_t *bytes = extend(builder, &builder->events, sizeof header + size);
     if (!bytes)
         return NULL;
@@ -204,7 +216,7 @@ int32_t hipo_builder_events(const hipo_builder *builder)
 
 size_t hipo_builder_bytes(const hipo_builder *builder)
 {
-    return builder->closed_bytes + builder->events.size;
+    return builder->closed_bytes + open_bytes(builder);
 }
 
 bool hipo_builder_seal(hipo_builder *builder, dc_error *error)

@@ -1,6 +1,6 @@
-/* Builds HIPO records in memory, event by event, and compresses them with LZ4. A builder knows no file, so each worker
- * can have its own. It starts a further record whenever one has the usual size. The first failure (no memory, a bank
- * or event past its limit) turns the later calls into no-ops, and hipo_builder_seal() reports it. */
+/* Builds HIPO records in memory, event by event, and compresses them with LZ4. A builder is not tied to a file, so each
+ * worker can have its own. It starts a new record whenever one has reached the usual size. After a failure (no memory,
+ * or a bank or event that is too large), later calls do nothing, and hipo_builder_seal() reports the cause. */
 #pragma once
 
 #include <stddef.h>

@@ -5,28 +5,28 @@
 #define ROW hit_row
 static const column_layout hit_columns[] = {
     RUN_AND_EVENT,
-    COLUMN(id, "", "the hit's row of DC::tdc, from 1"),
+    COLUMN(id, "", "the hit's row of DC::tdc or DC::tot, counted from 1"),
     SECTOR,
     COLUMN(layer, "", "layer, 1 to 36"),
     COLUMN(wire, "", "wire, 1 to 112"),
     COLUMN(status, "",
            "0 rejected (dead wire, timing cut or repeat), 1 pruned, 2 in no cluster, 3 in a cluster, 4 on a track"),
-    COLUMN(tdc, "ns", "time as read"),
+    COLUMN(tdc, "ns", "time as it was read from the input"),
     COLUMN(cluster, "", "id in /clusters, or 0"),
-    COLUMN(track, "", "id in /tracks; where it is 0, so are side and the floating-point columns"),
+    COLUMN(track, "", "id in /tracks, or 0; for a hit on no track, side and the floating-point columns are 0 too"),
     COLUMN(side, "", "+1 where the track passes at larger tilted x than the wire, else -1"),
-    COLUMN(time, "ns", "drift time: TDC less jitter, T0, start time, flight and propagation"),
+    COLUMN(time, "ns", "drift time: TDC minus jitter, T0, start time, time of flight and propagation time"),
     COLUMN(doca, "cm", "distance from the wire that the drift time gives; negative for a negative time"),
     COLUMN(doca_err, "cm", "resolution of doca"),
     COLUMN(track_doca, "cm", "distance of the fitted track from the wire"),
-    COLUMN(residual, "cm", "doca less track_doca; the fit includes this hit"),
-    COLUMN(weight, "", "probability that the hit is the track's"),
+    COLUMN(residual, "cm", "doca minus track_doca; the fit includes this hit"),
+    COLUMN(weight, "", "probability that the hit belongs to the track"),
     COLUMN(path, "cm", "path length from the vertex"),
     COLUMN(t_flight, "ns", "time of flight from the vertex"),
     COLUMN(t_propagation, "ns", "time that the signal takes along the wire"),
-    COLUMN(alpha, "rad", "the track's angle in the cell, as time to distance takes it"),
-    COLUMN(b_field, "T", "field in the cell, as time to distance takes it"),
-    COLUMN(beta, "", "the particle's speed over that of light"),
+    COLUMN(alpha, "rad", "angle of the track in the cell, twisted by the field and folded into 0 to pi/6"),
+    COLUMN(b_field, "T", "magnitude of the field in the middle of the superlayer"),
+    COLUMN(beta, "", "speed of the particle divided by the speed of light"),
     COLUMN(y, "cm", "where along the wire the track passes, tilted y"),
 };
 #undef ROW
@@ -60,7 +60,8 @@ static const column_layout cross_columns[] = {
     COLUMN(id, "", "the cross's number in its event, from 1"),
     SECTOR,
     COLUMN(region, "", "region, 1 to 3"),
-    COLUMN(track, "", "id in /tracks of the track whose fitted state it is; 0 where it is made of two segments alone"),
+    COLUMN(track, "",
+           "id in /tracks where the cross is that track's fitted state, or 0 where it is made of two segments"),
     NAMED("cluster_1", clusters[0], "", "id in /clusters of its segment in the region's first superlayer, or 0"),
     NAMED("cluster_2", clusters[1], "", "id in /clusters of its segment in the region's second superlayer, or 0"),
     COLUMN(x, "cm", "position, tilted x"),
@@ -82,8 +83,8 @@ static const column_layout candidate_columns[] = {
     COLUMN(id, "", "the candidate's number in its event, from 1"),
     SECTOR,
     COLUMN(fate, "",
-           "0 it is a track, 1 rejected by the hit-based fit, 2 outranked for its segments, 3 rejected by the "
-           "time-based fit, 4 a better track has its hits"),
+           "0 became a track, 1 rejected by the hit-based fit, 2 lost its segments to a better one, 3 rejected by the "
+           "time-based fit, 4 lost its hits to a better track"),
     COLUMN(track, "", "id in /tracks, or 0"),
     COLUMN(hb_track, "", "id in /hb_tracks, or 0"),
     SEGMENT(1),
@@ -175,5 +176,5 @@ const table_layout candidates_table = {"candidates", "sets of segments that were
                                        ROWS_OF(candidate_row, candidate_columns)};
 const table_layout trajectory_table = {"trajectory", "each track where it crosses each layer",
                                        ROWS_OF(trajectory_row, trajectory_columns)};
-const table_layout states_table = {"states", "each track as the filter leaves it, in the middle of superlayer 1",
+const table_layout states_table = {"states", "each track's fitted state and covariance in the middle of superlayer 1",
                                    ROWS_OF(state_row, state_columns)};

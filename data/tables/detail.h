@@ -8,24 +8,24 @@
 #include "data/event.h"
 #include "data/tables/layout.h"
 
-/* How far a hit came. */
+/* How far a hit got in the reconstruction. */
 enum { HIT_REJECTED, HIT_PRUNED, HIT_UNCLUSTERED, HIT_CLUSTERED, HIT_ON_TRACK };
 
 /* Every decoded hit. HIT_REJECTED is a dead wire, a time outside the timing cuts, or a later hit of the same wire.
  * The fields from `side` on are 0 unless the hit is on a track. */
 typedef struct {
     int32_t run, event;
-    int32_t id; /* its row of DC::tdc */
+    int32_t id; /* its row of DC::tdc or DC::tot */
     int8_t sector, layer, wire, status;
     int32_t tdc;
     int16_t cluster, track;
     int8_t side;      /* +1 where the track passes at larger x than the wire, in the tilted frame, else -1 */
-    float time;       /* drift time: TDC less jitter, T0, start time, flight and propagation */
+    float time;       /* drift time: TDC minus jitter, T0, start time, flight and propagation */
     float doca;       /* the distance that the drift time gives; negative for a negative time */
     float doca_err;   /* its resolution */
     float track_doca; /* the fitted track's distance from the wire, never negative */
     float residual;   /* doca - track_doca; the fit includes this hit */
-    float weight;     /* the probability that the hit is the track's, 0..1 */
+    float weight;     /* the probability that the hit belongs to the track, 0..1 */
     float path;       /* from the vertex */
     float t_flight, t_propagation;
     float alpha, b_field, beta; /* the arguments of drift_time() in geometry/drift.h */
@@ -73,7 +73,7 @@ typedef struct {
     float score;   /* of the time-based fit: the log likelihood ratio of track to background */
 } candidate_row;
 
-/* A track where it crosses a layer, lab frame: 36 rows a track. */
+/* A track where it crosses a layer, lab frame: 36 rows per track. */
 typedef struct {
     int32_t run, event;
     int16_t track;
@@ -85,7 +85,7 @@ typedef struct {
 
 enum { STATE_COVARIANCES = 15 };
 
-/* A track as the filter leaves it, in the tilted frame at the middle of superlayer 1. */
+/* A track's fitted state, in the tilted frame at the middle of superlayer 1. */
 typedef struct {
     int32_t run, event;
     int16_t track;

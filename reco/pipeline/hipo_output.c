@@ -35,11 +35,6 @@ hipo_output *hipo_output_open(output_file *file, const source_plan *plan, int th
     return NULL;
 }
 
-hipo_output *hipo_output_create(output_file *file, const source_plan *plan, int threads, dc_error *error)
-{
-    return hipo_output_open(file, plan, threads, (bank_patterns){0}, NULL, error);
-}
-
 void hipo_output_destroy(hipo_output *output)
 {
     if (!output)
@@ -81,8 +76,7 @@ static bool seal(void *state, const pipeline_parcel *parcel, dc_error *error)
 static bool commit(void *state, const pipeline_parcel *parcel, dc_error *error)
 {
     const hipo_output *output = state;
-    if (output->attributes)
-        part_add_parcel(output->attributes, parcel);
+    part_add_parcel(output->attributes, parcel);
     return !parcel->totals.events || hipo_writer_append(output->writer, output->records[parcel->slot], error);
 }
 
@@ -93,8 +87,7 @@ pipeline_sink hipo_output_sink(hipo_output *output)
 
 bool hipo_output_finish(hipo_output *output, dc_error *error)
 {
-    return output->attributes ? hipo_write_attributes(output->writer, output->attributes, error)
-                              : hipo_writer_finish(output->writer, error);
+    return hipo_write_attributes(output->writer, output->attributes, error);
 }
 
 static void warn_of_stale_banks(const hipo_tracks *tracks, void (*warn)(const char *message))

@@ -13,7 +13,6 @@ typedef struct hipo_output hipo_output;
  * added to the attributes. The pipeline must run with reco_settings.banks. NULL on failure. */
 hipo_output *hipo_output_open(output_file *file, const source_plan *plan, int threads, bank_patterns drop,
                               attribute_list *attributes, dc_error *error);
-hipo_output *hipo_output_create(output_file *file, const source_plan *plan, int threads, dc_error *error);
 void hipo_output_destroy(hipo_output *output); /* NULL is allowed */
 
 pipeline_sink hipo_output_sink(hipo_output *output);
