@@ -33,6 +33,13 @@ typedef struct {
     surface_crossing crossings[MAX_SECTOR_SURFACES]; /* in the order of the table of surfaces */
 } swum_track;
 
+/* The trajectories that have been swum but not yet used. To fill the SIMD lanes, the tracks of later events of the
+ * batch are swum ahead of time. A queue is empty once `count` and `next` are 0. */
+struct swim_queue {
+    int count, next;
+    trajectory courses[MOST_LANES];
+};
+
 /* Hands out an event's tracks, first the time-based and then the hit-based ones, and swims as many at a time as the
  * SIMD lanes hold. */
 typedef struct {
