@@ -87,7 +87,7 @@ bool trajectory_at(const trajectory *track, double z, trajectory_point *point)
     return true;
 }
 
-static double height_of(const trajectory_node *node, const surface *face)
+static inline double height_of(const trajectory_node *node, const surface *face)
 {
     return surface_height(face, (vec3){node->values[X], node->values[Y], node->z});
 }

@@ -108,8 +108,8 @@ static void warn_of_stale_banks(const hipo_tracks *tracks, void (*warn)(const ch
     }
     dc_error text;
     error_set(&text,
-              "%d of the copied banks still describe%s the input's older tracks, so links from there, such as "
-              "REC::Track.index, lead to the wrong rows of ours; run coatjava's later stages again, or leave %s out "
+              "%d of the copied banks still describe%s the input's older tracks, so links from there lead to the wrong "
+              "rows of the new track banks; run coatjava's later stages again, or leave %s out "
               "with%s",
               count, count == 1 ? "s" : "", count == 1 ? "it" : "them", list);
     warn(text.message);

@@ -37,6 +37,7 @@ static void renumber_hits(uint8_t *cells, size_t count, const dc_event *event)
 static inline __attribute__((always_inline)) void copy_column(uint8_t *cells, const char *fields, size_t count,
                                                               size_t row_size, size_t cell_size)
 {
+#pragma GCC unroll 4
     for (size_t row = 0; row < count; row++)
         memcpy(cells + row * cell_size, fields + row * row_size, cell_size);
 }
