@@ -3,6 +3,7 @@
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
+#include <stdlib.h>
 
 static const double ONE_SIGMA_TAIL = 0.1587;
 
@@ -27,15 +28,51 @@ double half_width(const double *sorted, size_t count)
     return (quantile(sorted, count, 1 - ONE_SIGMA_TAIL) - quantile(sorted, count, ONE_SIGMA_TAIL)) / 2;
 }
 
-spread spread_of(const double *sorted, size_t count)
+static spread spread_with_errors(size_t count, double centre, double width)
 {
-    /* A quantile's variance is f (1 - f) / (n density^2), which gives the two factors. */
-    const double width = count > 1 ? half_width(sorted, count) : NAN, scale = width / sqrt((double)count);
-    return (spread){count, median(sorted, count), 1.253 * scale, width, 0.962 * scale};
+    /* The variance of the quantile f is f (1 - f) / (n density^2). For a Gaussian, that gives the two factors. */
+    const double scale = width / sqrt((double)count);
+    return (spread){
+        .count = count, .median = centre, .median_error = 1.253 * scale, .width = width, .width_error = 0.962 * scale};
 }
 
-/* The efficiency at which `passed` or more out of `total` are a one-sigma fluctuation. By bisection, since GSL's
- * inverse of the beta distribution does not converge for counts in the millions. */
+spread spread_of(const double *sorted, size_t count)
+{
+    return spread_with_errors(count, median(sorted, count), count > 1 ? half_width(sorted, count) : NAN);
+}
+
+spread spread_of_unsorted(double *values, size_t count)
+{
+    if (count > 0)
+        qsort(values, count, sizeof *values, order_of_doubles);
+    return spread_of(values, count);
+}
+
+/* In units of the bin width, from the start of the first bin. Values are taken as evenly spread within their bin. */
+static double place_of_rank(const uint64_t *counts, int n_bins, double rank)
+{
+    for (int bin = 0; bin < n_bins; bin++) {
+        if (rank < (double)counts[bin])
+            return bin + rank / (double)counts[bin];
+        rank -= (double)counts[bin];
+    }
+    return NAN;
+}
+
+spread spread_of_bins(const uint64_t *counts, int n_bins, double from, double to)
+{
+    size_t count = 0;
+    for (int bin = 0; bin < n_bins; bin++)
+        count += counts[bin];
+    const double bin_width = (to - from) / n_bins, total = (double)count;
+    const double low = place_of_rank(counts, n_bins, ONE_SIGMA_TAIL * total);
+    const double high = place_of_rank(counts, n_bins, (1 - ONE_SIGMA_TAIL) * total);
+    return spread_with_errors(count, from + bin_width * place_of_rank(counts, n_bins, total / 2),
+                              count > 1 ? bin_width * (high - low) / 2 : NAN);
+}
+
+/* The efficiency at which `passed` or more out of `total` are a one-sigma fluctuation. It is found by bisection,
+ * because GSL's inverse of the beta distribution does not converge for counts in the millions. */
 static double lower_limit(size_t passed, size_t total)
 {
     double low = 0, high = (double)passed / (double)total;

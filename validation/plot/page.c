@@ -17,6 +17,7 @@ static const char STYLE[] =
     /* Cards, lists and tables. */
     ".cards,.plots{display:grid;gap:12px}.cards{grid-template-columns:repeat(auto-fit,minmax(150px,1fr))}"
     ".plots{grid-template-columns:repeat(auto-fill,minmax(260px,1fr))}\n"
+    ".plots.wide{grid-template-columns:repeat(auto-fill,minmax(min(340px,100%),1fr))}\n"
     ".cards div,.plots>svg,ul,table{background:var(--card);border:1px solid var(--line);border-radius:8px;"
     "box-sizing:border-box}\n"
     ".cards div{padding:10px 12px;color:var(--soft);font-size:12px}"
@@ -24,6 +25,12 @@ static const char STYLE[] =
     "ul{margin:12px 0 0;padding:10px 14px 10px 32px}.holds{color:var(--core)}.broken{color:var(--bad);"
     "font-weight:600}\n"
     "table{border-spacing:0;padding:6px}th,td{padding:2px 14px;text-align:right}th{color:var(--soft);font-weight:500}\n"
+    "table.prose{width:100%;font-size:14px}.prose th,.prose td{text-align:left;vertical-align:top;padding:4px 12px}"
+    ".prose th{color:var(--ink);white-space:nowrap}.prose tr+tr>*{border-top:1px solid var(--line)}"
+    ".prose td:first-of-type{white-space:nowrap}.quiet{color:var(--soft)}\n"
+    ".alert{background:var(--card);border:1px solid var(--line);border-left:5px solid var(--bad);border-radius:8px;"
+    "padding:10px 16px 2px;margin:0 0 12px}.alert h3{font-size:16px;margin:0;color:var(--bad)}"
+    ".alert p{color:var(--ink)}\n"
     /* Plots. */
     ".plots>svg{width:100%;height:auto;padding:8px 4px 4px;break-inside:avoid}\n"
     "text{font-size:12px;fill:var(--ink)}.tick{font-size:10.5px;fill:var(--soft)}.note{font-size:10.5px}\n"
@@ -31,6 +38,7 @@ static const char STYLE[] =
     ".counts{fill:var(--fill);stroke:var(--data);stroke-width:.8}.dot{fill:var(--data)}"
     ".bar{stroke:var(--data);stroke-width:1.2}\n"
     ".fit{stroke:var(--ink);stroke-width:1.3}.level{stroke:var(--soft);stroke-dasharray:4 3}\n"
+    ".first{color:var(--data)}.second{color:var(--tail)}.mark{fill:none;stroke:var(--ink);stroke-width:1}\n"
     ".core,.tail{stroke-width:1.3;stroke-dasharray:4 2}.core{stroke:var(--core);color:var(--core)}"
     ".tail{stroke:var(--tail);color:var(--tail)}\n";
 
@@ -88,6 +96,11 @@ void page_begin_plots(FILE *stream, const char *title, const char *caption)
     fputs("<div class='plots'>\n", stream);
 }
 
+void page_begin_wide_plots(FILE *stream)
+{
+    fputs("<div class='plots wide'>\n", stream);
+}
+
 void page_end_plots(FILE *stream)
 {
     fputs("</div>\n", stream);
@@ -101,4 +114,14 @@ void page_list_item(FILE *stream, const char *class_name, const char *text)
         fputs("<li>", stream);
     xml_text(stream, text);
     fputs("</li>\n", stream);
+}
+
+void page_alert(FILE *stream, const char *title, const char *text, const char *remedy)
+{
+    fputs("<div class='alert'>", stream);
+    write_element(stream, "h3", title);
+    write_element(stream, "p", text);
+    fputs("<p><b>What to do:</b> ", stream);
+    xml_text(stream, remedy);
+    fputs("</p></div>\n", stream);
 }

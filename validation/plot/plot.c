@@ -2,25 +2,32 @@
 
 #include <math.h>
 
-#include "validation/plot/svg.h"
-
-/* The frame's edges, in pixels. */
-enum { LEFT = 50, RIGHT = PLOT_WIDTH - 10, TOP = 8, BOTTOM = PLOT_HEIGHT - 40 };
+/* The space around the frame, in pixels. */
+enum { LEFT = 50, RIGHT_MARGIN = 10, TOP_MARGIN = 8, TITLE_HEIGHT = 14, BOTTOM = PLOT_HEIGHT - 40 };
 enum { MOST_TICKS = 6, CURVE_POINTS = 160 };
+static const double DOT_RADIUS = 2.8;
 
-/* The position along an axis, from 0 to 1. Values that are far out of range, and 0 on a logarithmic axis, are placed a
- * little outside the frame. */
-static double place_on(const plot_axis *axis, double value)
+static int right_of(const plot *frame)
+{
+    return (frame->is_wide ? WIDE_PLOT_WIDTH : PLOT_WIDTH) - RIGHT_MARGIN;
+}
+
+static int top_of(const plot *frame)
+{
+    return TOP_MARGIN + (frame->title ? TITLE_HEIGHT : 0);
+}
+
+double plot_place_on(const plot_axis *axis, double value)
 {
     const double place = axis->is_logarithmic ? log(value / axis->from) / log(axis->to / axis->from)
                                               : (value - axis->from) / (axis->to - axis->from);
     return isnan(place) ? NAN : fmax(-1, fmin(place, 2));
 }
 
-static svg_point pixel_of(const plot *frame, double x, double y)
+svg_point plot_pixel(const plot *frame, double x, double y)
 {
-    return (svg_point){LEFT + (RIGHT - LEFT) * place_on(&frame->x, x),
-                       BOTTOM + (TOP - BOTTOM) * place_on(&frame->y, y)};
+    return (svg_point){LEFT + (right_of(frame) - LEFT) * plot_place_on(&frame->x, x),
+                       BOTTOM + (top_of(frame) - BOTTOM) * plot_place_on(&frame->y, y)};
 }
 
 /* Lists round values at which to label an axis, and returns how many there are. */
@@ -44,30 +51,34 @@ void plot_begin(const plot *frame)
     FILE *stream = frame->stream;
     char title[160];
     snprintf(title, sizeof title, "%s against %s", frame->y.label, frame->x.label);
-    svg_begin(stream, PLOT_WIDTH, PLOT_HEIGHT, title, NULL);
+    svg_begin(stream, right_of(frame) + RIGHT_MARGIN, PLOT_HEIGHT, title, NULL);
+    if (frame->title)
+        svg_text(stream, LEFT, TITLE_HEIGHT, "font-weight='600'", "%s", frame->title);
     double ticks[MOST_TICKS + 2];
     for (int i = 0, n = list_ticks(&frame->x, ticks); i < n; i++) {
-        const double x = pixel_of(frame, ticks[i], frame->y.from).x;
-        svg_line(stream, x, TOP, x, BOTTOM, "class='grid'");
+        const double x = plot_pixel(frame, ticks[i], frame->y.from).x;
+        svg_line(stream, x, top_of(frame), x, BOTTOM, "class='grid'");
         svg_text(stream, x, BOTTOM + 15, "class='tick' text-anchor='middle'", "%g", ticks[i]);
     }
     for (int i = 0, n = list_ticks(&frame->y, ticks); i < n; i++) {
-        const double y = pixel_of(frame, frame->x.from, ticks[i]).y;
-        svg_line(stream, LEFT, y, RIGHT, y, "class='grid'");
-        if (ticks[i] >= 1e4)
+        const double y = plot_pixel(frame, frame->x.from, ticks[i]).y;
+        svg_line(stream, LEFT, y, right_of(frame), y, "class='grid'");
+        if (ticks[i] >= 1e6)
+            svg_text(stream, LEFT - 5, y + 4, "class='tick' text-anchor='end'", "%gM", ticks[i] / 1e6);
+        else if (ticks[i] >= 1e4)
             svg_text(stream, LEFT - 5, y + 4, "class='tick' text-anchor='end'", "%gk", ticks[i] / 1000);
         else
             svg_text(stream, LEFT - 5, y + 4, "class='tick' text-anchor='end'", "%g", ticks[i]);
     }
-    svg_text(stream, (LEFT + RIGHT) / 2.0, PLOT_HEIGHT - 6, "text-anchor='middle'", "%s", frame->x.label);
-    svg_upright_text(stream, 12, (TOP + BOTTOM) / 2.0, "", frame->y.label);
-    svg_begin_clip(stream, LEFT, TOP, RIGHT - LEFT, BOTTOM - TOP);
+    svg_text(stream, (LEFT + right_of(frame)) / 2.0, PLOT_HEIGHT - 6, "text-anchor='middle'", "%s", frame->x.label);
+    svg_upright_text(stream, 12, (top_of(frame) + BOTTOM) / 2.0, "", frame->y.label);
+    svg_begin_clip(stream, LEFT, top_of(frame), right_of(frame) - LEFT, BOTTOM - top_of(frame));
 }
 
 void plot_end(const plot *frame)
 {
     svg_end_clip(frame->stream);
-    svg_rect(frame->stream, LEFT, TOP, RIGHT - LEFT, BOTTOM - TOP, "class='frame'");
+    svg_rect(frame->stream, LEFT, top_of(frame), right_of(frame) - LEFT, BOTTOM - top_of(frame), "class='frame'");
     svg_end(frame->stream);
 }
 
@@ -76,23 +87,29 @@ void plot_histogram(const plot *frame, const histogram *counts, const char *attr
     svg_point outline[2 * HISTOGRAM_BINS + 2];
     for (int edge = 0; edge <= HISTOGRAM_BINS; edge++) {
         const double x = counts->from + (counts->to - counts->from) * edge / HISTOGRAM_BINS;
-        outline[2 * edge] = pixel_of(frame, x, edge > 0 ? (double)counts->counts[edge - 1] : 0);
-        outline[2 * edge + 1] = pixel_of(frame, x, edge < HISTOGRAM_BINS ? (double)counts->counts[edge] : 0);
+        outline[2 * edge] = plot_pixel(frame, x, edge > 0 ? (double)counts->counts[edge - 1] : 0);
+        outline[2 * edge + 1] = plot_pixel(frame, x, edge < HISTOGRAM_BINS ? (double)counts->counts[edge] : 0);
     }
     svg_polygon(frame->stream, outline, 2 * HISTOGRAM_BINS + 2, attributes);
 }
 
-plot plot_begin_histogram(FILE *stream, const histogram *counts, const char *x_label, const char *y_label,
-                          bool is_logarithmic)
+plot plot_for_histogram(FILE *stream, const histogram *counts, const char *x_label, const char *y_label,
+                        bool is_logarithmic)
 {
     double tallest = 1;
     for (int bin = 0; bin < HISTOGRAM_BINS; bin++)
         tallest = fmax(tallest, (double)counts->counts[bin]);
     const plot_axis linear = {.label = y_label, .from = 0, .to = 1.3 * tallest, .is_discrete = true};
     const plot_axis logarithmic = {.label = y_label, .from = 0.5, .to = pow(2 * tallest, 1.15), .is_logarithmic = true};
-    const plot frame = {.stream = stream,
-                        .x = {.label = x_label, .from = counts->from, .to = counts->to},
-                        .y = is_logarithmic ? logarithmic : linear};
+    return (plot){.stream = stream,
+                  .x = {.label = x_label, .from = counts->from, .to = counts->to},
+                  .y = is_logarithmic ? logarithmic : linear};
+}
+
+plot plot_begin_histogram(FILE *stream, const histogram *counts, const char *x_label, const char *y_label,
+                          bool is_logarithmic)
+{
+    const plot frame = plot_for_histogram(stream, counts, x_label, y_label, is_logarithmic);
     plot_begin(&frame);
     plot_histogram(&frame, counts, "class='counts'");
     return frame;
@@ -104,15 +121,21 @@ void plot_function(const plot *frame, double (*function)(double x, const void *c
     svg_point curve[CURVE_POINTS];
     for (int i = 0; i < CURVE_POINTS; i++) {
         const double x = frame->x.from + (frame->x.to - frame->x.from) * i / (CURVE_POINTS - 1);
-        curve[i] = pixel_of(frame, x, function(x, context));
+        curve[i] = plot_pixel(frame, x, function(x, context));
     }
     svg_polyline(frame->stream, curve, CURVE_POINTS, attributes);
 }
 
 void plot_line(const plot *frame, double x1, double y1, double x2, double y2, const char *attributes)
 {
-    const svg_point a = pixel_of(frame, x1, y1), b = pixel_of(frame, x2, y2);
+    const svg_point a = plot_pixel(frame, x1, y1), b = plot_pixel(frame, x2, y2);
     svg_line(frame->stream, a.x, a.y, b.x, b.y, attributes);
+}
+
+void plot_box(const plot *frame, double x1, double y1, double x2, double y2, const char *attributes)
+{
+    const svg_point a = plot_pixel(frame, x1, y1), b = plot_pixel(frame, x2, y2);
+    svg_rect(frame->stream, fmin(a.x, b.x), fmin(a.y, b.y), fabs(b.x - a.x), fabs(b.y - a.y), attributes);
 }
 
 void plot_measurement(const plot *frame, double from, double to, double value, double low, double high)
@@ -121,11 +144,30 @@ void plot_measurement(const plot *frame, double from, double to, double value, d
     if (!frame->x.is_discrete)
         plot_line(frame, from, value, to, value, "class='bar'");
     plot_line(frame, middle, low, middle, high, "class='bar'");
-    const svg_point dot = pixel_of(frame, middle, value);
-    svg_circle(frame->stream, dot.x, dot.y, 2.8, "class='dot'");
+    const svg_point dot = plot_pixel(frame, middle, value);
+    svg_circle(frame->stream, dot.x, dot.y, DOT_RADIUS, "class='dot'");
+}
+
+void plot_point(const plot *frame, double x, measured_value y, const char *attributes)
+{
+    svg_begin_group(frame->stream, attributes);
+    plot_line(frame, x, y.value - y.error, x, y.value + y.error, "stroke='currentColor' stroke-width='1.2'");
+    const svg_point dot = plot_pixel(frame, x, y.value);
+    svg_circle(frame->stream, dot.x, dot.y, DOT_RADIUS, "fill='currentColor'");
+    svg_end_group(frame->stream);
+}
+
+void plot_key(const plot *frame, int place, const char *text, const char *attributes)
+{
+    enum { KEY_WIDTH = 66 };
+    const double x = right_of(frame) - KEY_WIDTH * (place + 1), y = top_of(frame) + 11;
+    svg_begin_group(frame->stream, attributes);
+    svg_circle(frame->stream, x + DOT_RADIUS, y, DOT_RADIUS, "fill='currentColor'");
+    svg_end_group(frame->stream);
+    svg_text(frame->stream, x + 10, y + 4, "class='note'", "%s", text);
 }
 
 void plot_note(const plot *frame, int line, const char *text)
 {
-    svg_text(frame->stream, LEFT + 7, TOP + 15 + 13 * line, "class='note'", "%s", text);
+    svg_text(frame->stream, LEFT + 7, top_of(frame) + 15 + 13 * line, "class='note'", "%s", text);
 }

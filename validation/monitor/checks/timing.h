@@ -1,0 +1,10 @@
+/* The checks of the drift times: the T0s, the time-to-distance curves and the resolution of the hits. */
+#pragma once
+
+#include "validation/monitor/checks/check.h"
+#include "validation/monitor/health.h"
+
+void check_timing(check checks[N_CHECKS], const run_health *health);
+
+/* Whether the times are so wrong that the time-based fit rejects most tracks. Those that remain cannot be trusted. */
+bool times_lose_most_tracks(const run_health *health);
