@@ -77,7 +77,8 @@ const option_spec constants_options[] = {
     {"hit-errors", 0, OPTION_CHOICE, FIELD(conventions.hit_errors), HIT_ERRORS_WORDS,
      .help =
          "take the errors of the hits from doca_resolution, or from coatjava's curve for beam data (default: 'beam' "
-         "for runs above 100). A doca_resolution in a --constants folder wins over both"},
+         "to reconstruct runs above 100, and otherwise 'simulation'). A doca_resolution in a --constants folder wins "
+         "over both"},
     {0},
 };
 

@@ -295,7 +295,7 @@ static bool read_vault(constants_table *table, const char *vault, int width, int
         int count = 0;
         while (count < width && rest)
             cells[count++] = strsep(&rest, "|");
-        ok = count == width ? table_append(table, cells, row, error)
+        ok = count == width ? table_append(table, cells, '|', row, error)
                             : error_set(error, "%s, row %" PRId64 ": the row has %d values for %d columns",
                                         table_origin(table), row, count, width);
     }

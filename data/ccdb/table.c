@@ -9,6 +9,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "data/text/cells.h"
 #include "data/text/text.h"
 
 enum { ABSENT = -1, MAX_NAME = 32 };
@@ -19,12 +20,21 @@ typedef struct {
     int source; /* its place among the source's columns, or ABSENT */
 } column;
 
+/* The first cell of a column that is no number. Such a cell is stored as NAN, and does harm only if it is read. */
+typedef struct {
+    const char *fault; /* NULL while the column has none */
+    size_t row;
+    char text[MAX_NAME];
+} junk_cell;
+
 struct constants_table {
     const table_shape *shape;
     char *origin;
     const char *unit;
     int width;
     column columns[TABLE_MAX_COLUMNS];
+    junk_cell junk[TABLE_MAX_COLUMNS];
+    char decimal_mark;
     size_t n_rows, capacity;
     double *rows; /* each is `width` values, then its place in the source */
 };
@@ -138,7 +148,19 @@ static bool make_room(constants_table *table, dc_error *error)
     return true;
 }
 
-bool table_append(constants_table *table, char *const *cells, int64_t place, dc_error *error)
+/* Returns what is wrong with a cell, or NULL if it is a number. */
+static const char *read_cell(constants_table *table, const char *cell, char separator, double *value)
+{
+    const char *fault = NULL;
+    char copy[MAX_COMMA_NUMBER], decimal_mark = table->decimal_mark;
+    const char *text = cell_with_point(cell, separator, &decimal_mark, copy, &fault);
+    if (!text || !text_to_real(text, value))
+        return fault ? fault : "is not a number";
+    table->decimal_mark = decimal_mark;
+    return NULL;
+}
+
+bool table_append(constants_table *table, char *const *cells, char separator, int64_t place, dc_error *error)
 {
     if (!make_room(table, error))
         return name_place(table, place, error);
@@ -146,9 +168,14 @@ bool table_append(constants_table *table, char *const *cells, int64_t place, dc_
     for (int i = 0; i < table->width; i++) {
         const column *own = &table->columns[i];
         row[i] = NAN;
-        if (own->source != ABSENT && !text_to_real(cells[own->source], &row[i])) {
-            error_set(error, "%s is '%.40s', which is not a number", own->name, cells[own->source]);
+        const char *fault = own->source == ABSENT ? NULL : read_cell(table, cells[own->source], separator, &row[i]);
+        if (fault && i < table->shape->n_indices) {
+            error_set(error, "%s is '%.40s', which %s", own->name, cells[own->source], fault);
             return name_place(table, place, error);
+        }
+        if (fault && !table->junk[i].fault) {
+            table->junk[i] = (junk_cell){.fault = fault, .row = table->n_rows};
+            snprintf(table->junk[i].text, sizeof table->junk[i].text, "%s", cells[own->source]);
         }
     }
     row[table->width] = (double)place;
@@ -199,23 +226,24 @@ void row_fail(table_cursor *row, const char *format, ...)
     name_place(row->table, (int64_t)row_at(row->table, row->next - 1)[row->table->width], row->error);
 }
 
-static double cell(const table_cursor *row, const char *name)
-{
-    const int index = find_column(row->table->columns, row->table->width, name);
-    return index == ABSENT ? NAN : row_at(row->table, row->next - 1)[index];
-}
-
 bool row_has(const table_cursor *row, const char *name)
 {
-    return !isnan(cell(row, name));
+    const int index = find_column(row->table->columns, row->table->width, name);
+    return index != ABSENT && row->table->columns[index].source != ABSENT;
 }
 
 double row_number(table_cursor *row, const char *name, double min, double max)
 {
-    const double value = cell(row, name);
+    const int index = find_column(row->table->columns, row->table->width, name);
+    const double value = index == ABSENT ? NAN : row_at(row->table, row->next - 1)[index];
     if (value >= min && value <= max)
         return value;
-    if (min == max)
+    const junk_cell *junk = index == ABSENT ? NULL : &row->table->junk[index];
+    if (junk && junk->fault && junk->row == row->next - 1)
+        row_fail(row, "%s is '%s', which %s", name, junk->text, junk->fault);
+    else if (isnan(value))
+        row_fail(row, "%s is not a number", name);
+    else if (min == max)
         row_fail(row, "%s is %.10g, and only %g is supported", name, value, min);
     else
         row_fail(row, "%s is %.10g, and must be from %g to %g", name, value, min, max);

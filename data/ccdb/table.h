@@ -23,8 +23,9 @@ typedef struct {
 
 typedef struct constants_table constants_table;
 
-/* Reads a text dump: '#' comments, rows split by blanks or tabs, and perhaps a line of names, which starts with "#&",
- * with '#' or with neither. NULL on failure, such as a short row, a non-number or a repeated row. */
+/* Reads a text table. Its cells are separated as in a CSV file or by blanks, and # starts a comment. A line of column
+ * names may start with "#&", with # or with neither, and titles may stand above it. NULL on failure, such as a short
+ * row, a repeated row or an index that is no number. Any other cell that is no number fails only if it is read. */
 constants_table *table_read_text(const table_shape *shape, const char *path, dc_error *error);
 void table_destroy(constants_table *table); /* NULL is allowed */
 
@@ -41,8 +42,9 @@ const char *table_origin(const constants_table *table);
 constants_table *table_create(const table_shape *shape, const char *origin, const char *unit, char *const *names,
                               int n_names, dc_error *error);
 
-/* Adds a row with a cell for each column of the source. `place` is its number in messages. */
-bool table_append(constants_table *table, char *const *cells, int64_t place, dc_error *error);
+/* Adds a row with a cell for each column of the source. `separator` is what stood between the cells, and `place`
+ * is the row's number in messages. */
+bool table_append(constants_table *table, char *const *cells, char separator, int64_t place, dc_error *error);
 
 /* The place of a name among the shape's columns, in any case, or -1; and how many there are. */
 int shape_column(const table_shape *shape, const char *name);
@@ -70,11 +72,11 @@ bool table_next(table_cursor *row);
 /* Whether the source has a column that may be absent. */
 bool row_has(const table_cursor *row, const char *name);
 
-/* A value from `min` to `max`, ends included. */
+/* Reads a value, which must be from `min` to `max`, both included. */
 double row_number(table_cursor *row, const char *name, double min, double max);
 int row_integer(table_cursor *row, const char *name, int min, int max);
 
-/* A value from 1 to `count`, less 1. */
+/* Reads a value from 1 to `count`, and returns it as an index from 0. */
 int row_index(table_cursor *row, const char *name, int count);
 
 /* Fails the walk at this row, unless it has failed already. */

@@ -5,8 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { BLANKS = ' ' }; /* as a separator: any run of blanks and tabs */
-enum { TOO_MANY_CELLS = -1, BAD_QUOTES = -2 };
+#include "data/text/cells.h"
 
 struct csv_reader {
     text_reader *text;
@@ -17,54 +16,6 @@ struct csv_reader {
     int n_needed; /* cells in a row: the columns up to the last that has a name */
     char *names[CSV_MAX_COLUMNS], *cells[CSV_MAX_COLUMNS];
 };
-
-static char *skip_padding(char *text, char separator)
-{
-    while (*text == ' ' || (*text == '\t' && separator != '\t'))
-        text++;
-    return text;
-}
-
-static bool ends_cell(char c, char separator)
-{
-    return !c || c == separator || (separator == BLANKS && c == '\t');
-}
-
-/* Removes a cell's quotes in place, and returns what follows them; NULL where they are not closed. */
-static char *unquote(char *cell)
-{
-    for (char *from = cell + 1; *from; *cell++ = *from++)
-        if (*from == '"' && *++from != '"') {
-            *cell = '\0';
-            return from;
-        }
-    return NULL;
-}
-
-/* Cuts a line into cells, in place. Returns their number, TOO_MANY_CELLS or BAD_QUOTES. */
-static int split_cells(char *line, char separator, char **cells)
-{
-    for (int count = 0; count < CSV_MAX_COLUMNS;) {
-        char *cell = line = skip_padding(line, separator);
-        if (separator == BLANKS && !*cell && count)
-            return count;
-        if (*cell == '"') {
-            line = unquote(cell);
-            if (line && separator != BLANKS)
-                line = skip_padding(line, separator);
-            if (!line || !ends_cell(*line, separator))
-                return BAD_QUOTES;
-        }
-        while (!ends_cell(*line, separator))
-            line++;
-        const bool last = !*line;
-        *line++ = '\0';
-        cells[count++] = text_trim(cell);
-        if (last)
-            return count;
-    }
-    return TOO_MANY_CELLS;
-}
 
 int csv_column(const csv_reader *reader, const char *name)
 {
@@ -91,7 +42,7 @@ static read_status try_header(csv_reader *reader, const char *line, char separat
     if (!reader->header)
         return READ_FAILED;
     reader->separator = separator;
-    reader->n_columns = split_cells(reader->header, separator, reader->names);
+    reader->n_columns = cells_split(reader->header, separator, reader->names, CSV_MAX_COLUMNS);
     header_guess guess = {.line = text_line_number(reader->text)};
     for (const char *const *name = required; *name; name++) {
         if (csv_column(reader, *name) >= 0)
@@ -130,9 +81,9 @@ static bool find_header(csv_reader *reader, const char *const *required, dc_erro
             return false;
         if (status == READ_END)
             break;
-        if (!*skip_padding(line, BLANKS))
+        if (!line[strspn(line, " \t")])
             continue;
-        for (const char *separator = ",;\t| "; *separator; separator++)
+        for (const char *separator = CELL_SEPARATORS; *separator; separator++)
             if ((status = try_header(reader, line, *separator, required, &best)) != READ_END)
                 return status == READ_OK || text_fail(reader->text, error, "out of memory");
         titles++;
@@ -175,19 +126,6 @@ void csv_close(csv_reader *reader)
     free(reader);
 }
 
-/* A spreadsheet's error values start with # too, and their rows must not vanish. */
-static bool is_comment(const char *line, char separator)
-{
-    static const char *const errors[] = {"#N/A", "#NV", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"};
-    if (*line != '#')
-        return false;
-    for (size_t i = 0; i < sizeof errors / sizeof *errors; i++)
-        if (!strncmp(line, errors[i], strlen(errors[i])))
-            return false;
-    const size_t marks = strspn(line, "#"); /* a cell too narrow for its number */
-    return marks < 3 || separator == BLANKS || line[marks] != separator;
-}
-
 /* Files joined with cat repeat their header. */
 static bool repeats_header(const csv_reader *reader)
 {
@@ -212,9 +150,9 @@ read_status csv_next_row(csv_reader *reader, dc_error *error)
     char *line = NULL;
     read_status status = READ_OK;
     while ((status = text_next_line(reader->text, &line, error)) == READ_OK) {
-        if (is_comment(skip_padding(line, BLANKS), reader->separator))
+        if (cells_start_comment(line, reader->separator))
             continue;
-        const int n_cells = split_cells(line, reader->separator, reader->cells);
+        const int n_cells = cells_split(line, reader->separator, reader->cells, CSV_MAX_COLUMNS);
         int n_filled = n_cells;
         while (n_filled > 0 && !*reader->cells[n_filled - 1])
             n_filled--;
@@ -244,45 +182,15 @@ static bool fail_cell(const csv_reader *reader, int column, const char *fault, d
     return text_fail(reader->text, error, "'%.40s' in column %.40s %s", cell, name, fault);
 }
 
-/* 1,234 and 1.234, but not 0.234, 1234.567 or 1.23. */
-static bool may_be_thousands(const char *cell)
-{
-    cell += *cell == '-' || *cell == '+';
-    const size_t n_whole = strspn(cell, "0123456789");
-    return n_whole >= 1 && n_whole <= 3 && *cell != '0' && cell[n_whole] && strchr(".,", cell[n_whole]) &&
-           strspn(cell + n_whole + 1, "0123456789") == 3 && !cell[n_whole + 4];
-}
-
-static const char thousands_fault[] = "may have a decimal mark or a thousands separator; write numbers without the "
-                                      "latter, and with a decimal point";
-
-enum { MAX_COMMA_NUMBER = 64 };
-
-/* The cell with a point for its decimal mark, or NULL where the mark is in doubt. Semicolons are chosen as the
- * separator to leave commas for decimals; with other separators, 1,234 needs an earlier cell that settles it. */
+/* The cell with a point as its decimal mark, or NULL where the mark is in doubt. */
 static const char *with_point(csv_reader *reader, int column, char copy[MAX_COMMA_NUMBER], dc_error *error)
 {
-    const char *cell = csv_cell(reader, column), *mark = cell;
-    while (*mark && *mark != '.' && *mark != ',')
-        mark++;
-    if (!*mark || (*mark == '.' && reader->decimal_mark == '.'))
-        return cell;
     const char *fault = NULL;
-    if (reader->decimal_mark && reader->decimal_mark != *mark)
-        fault = "has another decimal mark than the numbers before it";
-    else if (!reader->decimal_mark && *mark == ',' && reader->separator != ';' && may_be_thousands(cell))
-        fault = thousands_fault;
-    if (fault) {
+    const char *text =
+        cell_with_point(csv_cell(reader, column), reader->separator, &reader->decimal_mark, copy, &fault);
+    if (!text)
         fail_cell(reader, column, fault, error);
-        return NULL;
-    }
-    reader->decimal_mark = *mark;
-    const size_t size = strlen(cell) + 1;
-    if (size > MAX_COMMA_NUMBER)
-        return cell;
-    memcpy(copy, cell, size);
-    copy[mark - cell] = '.';
-    return copy;
+    return text;
 }
 
 bool csv_real(csv_reader *reader, int column, double *value, dc_error *error)
@@ -299,8 +207,8 @@ bool csv_integer(csv_reader *reader, int column, int64_t min, int64_t max, int64
     if (!text)
         return false;
     if (!text_to_integer(text, value))
-        return fail_cell(reader, column, may_be_thousands(text) ? thousands_fault : "is not a whole number in full",
-                         error);
+        return fail_cell(reader, column,
+                         cell_may_be_thousands(text) ? cell_thousands_fault : "is not a whole number in full", error);
     return (*value >= min && *value <= max) ||
            text_fail(reader->text, error, "%" PRId64 " in column %.40s is not from %" PRId64 " to %" PRId64, *value,
                      reader->names[column], min, max);

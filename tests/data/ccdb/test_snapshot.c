@@ -7,7 +7,8 @@
 
 static const table_shape region = {.path = "/geometry/dc/region",
                                    .columns =
-                                       "region nsuperlayers dist2tgt frontgap midgap backgap thopen thtilt xdist"};
+                                       "region nsuperlayers dist2tgt frontgap midgap backgap thopen thtilt xdist",
+                                   .n_indices = 1};
 
 static int64_t assignment_of(const char *variation, const char *time, const char *table, int32_t run)
 {
@@ -84,7 +85,7 @@ static void damage_is_named(void **state)
         {"UPDATE variations SET parentId = 2 WHERE id = 1", "form a loop"},
         {"UPDATE constantSets SET vault = vault || '|1'", "row 4: the row has 1 values for 9 columns"},
         {"UPDATE constantSets SET vault = '1|2|3|4|5|6|7|8|9'", "it has 1 of the 3 rows"},
-        {"UPDATE constantSets SET vault = '1|2||4|5|6|7|8|9'", "row 1: dist2tgt is '', which is not a number"},
+        {"UPDATE constantSets SET vault = '|2|3|4|5|6|7|8|9'", "row 1: region is '', which is not a number"},
         {"DELETE FROM columns", "there is no column region"},
         {"ALTER TABLE runRanges RENAME TO r; CREATE VIEW runRanges AS SELECT * FROM r", "a view in place of a table"},
         {"DROP TABLE runRanges", "no such table: runRanges"},

@@ -20,6 +20,20 @@ static void every_spelling_gives_the_same_row(void **state)
         "layer sector gain error\n3 2 1.5 0\n",
         "# layer sector gain\n#&sector layer note gain\n2 3 good 1.5\n",
         "#& s l gain\n2 3 1.5\n",
+        "2,3,1.5,0\n",
+        "# sector, layer, amplification, error\n2 3 1.5 0\n",
+        "2, 3, 1.5, 0,,\n,,,\n",
+        "2 3 1,5 0\n",
+        "sector|layer|gain\n2|3|1.5\n",
+        "sep=;\nGains of run 5700;;\n;;\n\"Sector\";\"Layer\";\"Gain\"\n\"2\";\"3\";\"1,500\"\n",
+        "\tsector\tlayer\tgain\n\t2\t3\t1.5\n",
+        "sector\t\tlayer gain\n2 3\t\t1.5\n",
+        "sector\tmy note\tlayer\tgain\n2\tsee log, page 3\t3\t1.5\n",
+        "sector\tnote\tlayer\tgain\terror\n2\t\t3\t1.5\t\n",
+        "sector,layer,note,gain\n2,3,\"fit #2, by hand\",1.5\nsector,layer,note,gain\n",
+        "#& sector layer gain\n2 3 1.5\n#& sector layer gain\n",
+        "sector layer error gain\n2 3 #DIV/0! 1.5 # too few hits\n",
+        "2 3 1.5 NaN\n",
     };
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
         dc_error error;
@@ -44,7 +58,15 @@ static void faults_are_named_with_file_and_line(void **state)
         {"1 1 2\n", "gains, line 1: the row has 3 values"},
         {"#& sector layer gain\n1 1 2 0\n", "gains, line 2: the row has 4 values, where the header has 3"},
         {"#\n1 1 NaN 0\n", "gains, line 2: gain is 'NaN', which is not a number"},
-        {"1 1 2,5 0\n", "line 1: gain is '2,5'"},
+        {"1 1 2 0\n1 2 #DIV/0! 0\n", "line 2: gain is '#DIV/0!', which is not a number"},
+        {"1 1 2 0\n#DIV/0! 2 2 0\n", "line 2: sector is '#DIV/0!'"},
+        {"1 1 2 0\n#N/A #N/A #N/A #N/A\n", "line 2: sector is '#N/A'"},
+        {"1,1,2,0\n####,2,2,0\n", "line 2: sector is '####'"},
+        {"1,1,2,0\n1,2,,0\n", "line 2: gain is ''"},
+        {"1 1 2,500 0\n", "line 1: gain is '2,500', which may have a decimal mark or a thousands separator"},
+        {"1 1 2.5 0\n1 2 2,5 0\n", "line 2: gain is '2,5', which has another decimal mark"},
+        {"1 1 2 0\n1 2 \"2 0\n", "line 2: a quoted cell is not closed"},
+        {"a b c d\n1 1 2 0\n", "line 1: this is neither a row of numbers nor a line that names the columns"},
         {"#& sector layer gian\n1 1 2\n", "line 1: there is no column gain"},
         {"#& layer x gain\n1 1 2\n", "line 1: there is no column sector"},
         {"#& sector layer gain Gain\n", "line 1: the column gain stands twice"},
@@ -54,7 +76,12 @@ static void faults_are_named_with_file_and_line(void **state)
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         dc_error error;
-        assert_null(table_read_text(shapes, scratch_text("gains", cases[i][0]), &error));
+        constants_table *table = table_read_text(shapes, scratch_text("gains", cases[i][0]), &error);
+        table_cursor row = table_begin(table, &error);
+        while (table_next(&row))
+            row_number(&row, "gain", 0, 9);
+        assert_true(!table || row.failed);
+        table_destroy(table);
         assert_contains(error.message, cases[i][1]);
     }
 }
