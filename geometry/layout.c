@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "geometry/vector.h"
+
 enum { LOW, HIGH }; /* the ends of a wire, by their y */
 
 chamber_layout layout_nominal(void)
@@ -142,13 +144,15 @@ static vec3 turn(vec3 v, vec3 degrees)
 static motion alignment_of(const chamber_layout *layout, int sector, int region)
 {
     const chamber_placement *placement = &layout->placements[sector][region];
-    const vec3 centre = layout_region_centre(layout, sector, region), turned = turn(centre, placement->turn);
-    const vec3 shift = lab_to_tilted(placement->shift, sector);
+    const region_displacement *extra = &layout->displacements[region];
+    const vec3 angles = vec3_add_scaled(placement->turn, 1, extra->turn);
+    const vec3 shift = vec3_add_scaled(lab_to_tilted(placement->shift, sector), 1, extra->shift);
+    const vec3 centre = layout_region_centre(layout, sector, region), turned = turn(centre, angles);
     return (motion){
         {centre.x - turned.x + shift.x, centre.y - turned.y + shift.y, centre.z - turned.z + shift.z},
-        turn((vec3){1, 0, 0}, placement->turn),
-        turn((vec3){0, 1, 0}, placement->turn),
-        turn((vec3){0, 0, 1}, placement->turn),
+        turn((vec3){1, 0, 0}, angles),
+        turn((vec3){0, 1, 0}, angles),
+        turn((vec3){0, 0, 1}, angles),
     };
 }
 

@@ -33,6 +33,11 @@ typedef struct {
     double bow[2]; /* of the end plates at low and at high y */
 } chamber_placement;
 
+/* A displacement of one region in all sectors, on top of the alignment. Tilted frame; cm and degrees. */
+typedef struct {
+    vec3 shift, turn;
+} region_displacement;
+
 /* How odd and even layers of region 3 move: by +m and -m, by +2m and 0, or not at all. The names are coatjava's. */
 typedef enum { STAGGER_NOT_ON_REFERENCE_WIRE, STAGGER_ON, STAGGER_OFF } stagger_convention;
 
@@ -47,6 +52,7 @@ typedef struct {
     feedthrough_convention feedthrough_effect;
     feedthrough feedthroughs[N_SECTORS][N_SUPERLAYERS];
     chamber_placement placements[N_SECTORS][N_REGIONS];
+    region_displacement displacements[N_REGIONS];
 } chamber_layout;
 
 chamber_layout layout_nominal(void);

@@ -1,8 +1,7 @@
 #include "geometry/constants/geometry.h"
 
 #include <math.h>
-
-#include "geometry/vector.h"
+#include <string.h>
 
 static void require_if_given(table_cursor *row, const char *name, double value)
 {
@@ -147,16 +146,6 @@ static bool read_raster(const constants_table *table, detector *dc, dc_error *er
     return true;
 }
 
-static void displace_regions(const region_displacement displacements[N_REGIONS], chamber_layout *layout)
-{
-    for (int sector = 0; sector < N_SECTORS; sector++)
-        for (int region = 0; region < N_REGIONS; region++) {
-            chamber_placement *placement = &layout->placements[sector][region];
-            placement->shift = vec3_add_scaled(placement->shift, 1, tilted_to_lab(displacements[region].shift, sector));
-            placement->turn = vec3_add_scaled(placement->turn, 1, displacements[region].turn);
-        }
-}
-
 static bool read_solenoid(const constants_table *table, detector *dc, dc_error *error)
 {
     table_cursor row = table_begin(table, error);
@@ -169,6 +158,7 @@ bool apply_geometry(const detector_constants *constants, detector *dc, dc_error 
 {
     const constants_table *const *tables = constants->tables;
     chamber_layout layout = layout_nominal();
+    memcpy(layout.displacements, constants->displacements, sizeof layout.displacements);
     layout.stagger = constants->stagger;
     layout.feedthrough_effect = constants->feedthrough_effect;
     if (!read_regions(tables[CONSTANTS_REGION], &layout, error) ||
@@ -178,7 +168,6 @@ bool apply_geometry(const detector_constants *constants, detector *dc, dc_error 
         !read_feedthroughs(tables[CONSTANTS_FEEDTHROUGHS], &layout, error) ||
         !read_bow(tables[CONSTANTS_BOW], &layout, error))
         return false;
-    displace_regions(constants->displacements, &layout);
     detector_place_wires(dc, &layout);
     return check_lengths(constants, dc, error) && read_beam(tables[CONSTANTS_BEAM], dc, error) &&
            read_raster(tables[CONSTANTS_RASTER], dc, error) && read_solenoid(tables[CONSTANTS_SOLENOID], dc, error);

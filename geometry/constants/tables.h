@@ -57,11 +57,6 @@ void constants_choose(table_rank ranks[N_CONSTANTS]);
 /* Whether a TDC's jitter comes from the trigger's timestamp, or from that of its own read-out board. */
 typedef enum { BOARD_JITTER_OFF, BOARD_JITTER_ON, BOARD_JITTER_SWAPPED } board_jitter_mode;
 
-/* A displacement of one region in all sectors, on top of the alignment. Tilted frame; cm and degrees. */
-typedef struct {
-    vec3 shift, turn;
-} region_displacement;
-
 /* All that a detector is built from. */
 typedef struct {
     /* NULL keeps the built-in values, and so does a missing row. */

@@ -26,3 +26,16 @@ class Sample:
     def column(self, name):
         with h5py.File(self.tracks) as file:
             return file[name][()]
+
+    def momentum_biases(self, above):
+        """For each charge, the median of reconstructed over true momentum, minus 1, in percent, in the last score."""
+        truth = np.genfromtxt(self.truth, delimiter=",", names=True)
+        true_p = np.sqrt(truth["px"] ** 2 + truth["py"] ** 2 + truth["pz"] ** 2)
+        event, charge, *momentum = (self.column(f"tracks/{name}") for name in ("event", "charge", "px", "py", "pz"))
+        momentum = np.stack(momentum, axis=1)
+        errors = {-1: [], 1: []}
+        for particle, p in zip(truth[true_p > above], true_p[true_p > above]):
+            found = momentum[(event == particle["event"]) & (charge == particle["q"])]
+            near = np.linalg.norm(found - [particle["px"], particle["py"], particle["pz"]], axis=1) < 0.1 * p
+            errors[particle["q"]].extend(100 * (np.linalg.norm(found[near], axis=1) / p - 1))
+        return {sign: round(float(np.median(values)), 3) for sign, values in errors.items()}

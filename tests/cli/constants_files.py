@@ -20,6 +20,9 @@ REFERENCE_PRESSURE = "/calibration/dc/v2/ref_pressure"
 PRESSURE = "/hall/weather/pressure"
 RESOLUTION = "/calibration/dc/signal_generation/doca_resolution"
 WIRE_STATUS = "/calibration/dc/tracking/wire_status"
+RASTER = "/calibration/raster/adc_to_position"
+BOARDS = "/daq/tt/dc"
+CUTS_V2 = "/calibration/dc/v2/tdc_cuts"
 
 DRIFT_NAMES = "v0 vmid tmax distbeta delta_bfield b1 b2 b3 b4 c1".split()
 COLUMNS = {
@@ -40,6 +43,9 @@ COLUMNS = {
     PRESSURE: "sector layer component value",
     RESOLUTION: "sector superlayer parameter1 parameter2 parameter3 parameter4 scale",
     WIRE_STATUS: "sector layer component status",
+    RASTER: "sector layer component p0 p1",
+    BOARDS: "crate slot chan sector layer component order",
+    CUTS_V2: "sector region component min max",
 }
 
 # Close to the built-in values of each region, in the order of DRIFT_NAMES.
@@ -82,6 +88,24 @@ def pressure_rows():
     slopes = (-0.01, -0.01, 0.01) + (0,) * 7
     terms = [[term for a0, slope in zip(values, slopes) for term in (a0, a0 * slope, 0)][:-1] for values in DRIFT]
     return [(s, k, 0, *terms[(k - 1) // 2]) for s, k in indices(6, 6)]
+
+
+def board_rows():
+    """Rows of /daq/tt/dc: a crate for each chamber, and a board for 16 wires of each layer of a superlayer."""
+    rows = []
+    for sector, layer, wire in itertools.product(range(6), range(36), range(112)):
+        crate, slot = 41 + 3 * sector + layer // 12, 3 + 7 * (layer // 6 % 2) + wire // 16
+        rows.append((crate, slot, 16 * (layer % 6) + wire % 16, sector + 1, layer + 1, wire + 1, 2))
+    return rows
+
+
+def write_yaml(path, **keys):
+    """A configuration of coatjava with these keys under `global`. Returns the path."""
+    classes = {"MAGFIELDS": "clas.swimtools.MagFieldsEngine", "DCCR": "service.dc.DCHBClustering"}
+    lines = ["services:", *(f"  - class: org.jlab.{classes[name]}\n    name: {name}" for name in classes)]
+    lines += ["configuration:", "  global:", *(f'    {key}: "{value}"' for key, value in keys.items())]
+    path.write_text("\n".join(lines) + "\n")
+    return path
 
 
 def write_folder(folder, tables):

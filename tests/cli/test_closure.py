@@ -1,5 +1,7 @@
 """Events simulated with a constant reconstruct as well as nominal ones when it is given, and worse when it is not."""
 
+import json
+import os
 import random
 
 import constants_files as tables
@@ -13,6 +15,12 @@ RESOLUTIONS = ("dp_pct", "theta_mrad", "phi_mrad", "vz_mm")
 def random_t0():
     draw = random.Random(1)
     return tables.t0_rows(lambda *cable: round(draw.uniform(100, 500), 2))
+
+
+def random_alignment():
+    draw = random.Random(3)
+    spreads = (0.3, 0.3, 0.3, 0.2, 0.2, 0.1)
+    return [(*chamber, 0, *(draw.gauss(0, spread) for spread in spreads)) for chamber in tables.indices(3, 6)]
 
 
 def dead_wires(share):
@@ -57,10 +65,7 @@ class EachConstant(CliTest):
         self.check({tables.REGION: [(1, 229, 3, 59, 8.3), (2, 350, 7, 60, 20), (3, 492, 2, 59, 18)]})
 
     def test_alignment(self):
-        draw = random.Random(3)
-        spreads = (0.3, 0.3, 0.3, 0.2, 0.2, 0.1)
-        rows = [(*chamber, 0, *(draw.gauss(0, spread) for spread in spreads)) for chamber in tables.indices(3, 6)]
-        self.check({tables.ALIGNMENT: rows})
+        self.check({tables.ALIGNMENT: random_alignment()})
 
     def test_feedthroughs(self):
         rows = [(s, k, 0.5, 0.3, 0.15 * (k in (3, 4)), 0.25) for s, k in tables.indices(6, 6)]
@@ -116,6 +121,18 @@ class EachConstant(CliTest):
         self.assertAlmostEqual(np.median(sample.column("beam_tracks/vy")), -0.2, delta=0.02)
         self.assertGreater(sample.score()["vz_mm"], 1.3 * right["vz_mm"])
 
+    def test_torus_shift_and_alignment_shifts(self):
+        for keys in dict(magfieldTorusXShift=1.5, magfieldTorusYShift=-1), dict(alignmentShifts="r2_x:0.2,r3_cy:0.3"):
+            yaml = tables.write_yaml(self.folder / "period.yaml", dcMinistagger="NOTONREFWIRE", **keys)
+            sample = Sample(self.folder, next(iter(keys)), self.EVENTS, "--yaml", yaml)
+            self.assert_closes(sample.score("--yaml", yaml))
+            self.assert_spoilt(sample.score())
+
+    def test_hit_errors_of_beam_data(self):
+        sample = Sample(self.folder, "events", self.EVENTS, "--run", 5038, "--hit-errors", "beam")
+        self.assertAlmostEqual(sample.score()["chi2"], self.nominal["chi2"], delta=0.12)
+        self.assert_spoilt(sample.score("--hit-errors", "simulation"))
+
     def test_timing_cuts(self):
         cuts = {1: (100, 300), 2: (90, 700), 3: (110, 800)}
         folder = tables.write_folder(self.folder / "cuts", {tables.CUTS: [(0, r, 0, *cuts[r], 0) for r in cuts]})
@@ -159,6 +176,66 @@ class AllTogether(CliTest):
         self.assertGreater(right["efficiency_pct"], nominal["efficiency_pct"] - 1.5)
         self.assertGreater(sample.score("--ccdb", snapshot.path, *maps["equal"])["dp_pct"], 2 * nominal["dp_pct"])
         self.assertLess(sample.score("-n", 200, *maps["unequal"])["efficiency_pct"], 50)
+
+    def test_the_raster_from_its_adc(self):
+        hits, truth, tracks = reference("cases/raster_adc.hipo"), reference("cases/raster_adc.truth.csv"), self.folder / "t.h5"
+        dcreco("run", hits, "-o", tracks, "--constants", reference("cases/raster_constants"))
+        self.assertLess(json.loads(dcreco("compare", tracks, truth, "--json").stdout)["vz_mm"], 4)
+
+
+class DecodedBeamFile(CliTest):
+    """A file as a decoder writes it, reconstructed from one snapshot with and without the period's YAML file."""
+
+    EVENTS = int(os.environ.get("DCRECO_CLOSURE_EVENTS", "2500"))
+
+    @classmethod
+    def setUpClass(cls):
+        super().setUpClass()
+        if "DCRECO_REFERENCE_DATA" in os.environ:
+            alignment = np.loadtxt(reference("geometry/alignment_real.txt")).tolist()
+        else:
+            alignment = random_alignment()
+        regions, runs = (1, 1, 2, 2, 3, 3), (5000, 5999)
+        trumpets = [(s, k, 0.1 if regions[k - 1] == 2 else 0.55, 0.2, 0.065, 0.137) for s, k in tables.indices(6, 6)]
+        bow = [(s, r, end - 1, (0.23, 0.13, 0)[r - 1]) for s, r, end in tables.indices(6, 3, 2)]
+        snapshot = tables.Snapshot(cls.shared / "ccdb.sqlite").add(tables.ALIGNMENT, alignment)
+        snapshot.add(tables.FEEDTHROUGHS, trumpets).add(tables.BOW, bow).add(tables.MINISTAGGER, [(0.03,)])
+        snapshot.add(tables.T0_V2, random_t0(), runs).add(tables.T0, tables.t0_rows(lambda *cable: 0))
+        snapshot.add(tables.T2D_PRESSURE, tables.pressure_rows(), runs).add(tables.PRESSURE, [(0, 0, 3, 751)], runs)
+        snapshot.add(tables.REFERENCE_PRESSURE, [(0, 0, 0, 750)], runs).add(tables.JITTER, [(0, 0, 0, 4, 1, 6)])
+        snapshot.add(tables.CUTS_V2, [(0, r, w, 50, 700 + 500 * r) for r, w in tables.indices(3, 112)], runs)
+        snapshot.add(tables.BOARDS, tables.board_rows())
+        snapshot.add(tables.RASTER, [(0, 0, 1, -2, 0.001), (0, 0, 2, 3, -0.0015)], runs)
+        cls.ccdb = "--ccdb", snapshot.path
+        cls.nominal = Sample(cls.shared, "nominal", cls.EVENTS).score()
+
+    def simulate(self, *options):
+        """The conventions are spelt out, so that the test does not rest on the defaults that it checks."""
+        conventions = "--stagger", "on", "--feedthroughs", "shift", "--bow", "off"
+        banks = "--run", 5038, "--dc-tot", "--raster", 0.9, "--raster-adc"
+        return Sample(self.folder, "decoded", self.EVENTS, *self.ccdb, *conventions, *banks, *options)
+
+    def assert_closes(self, sample, *options):
+        figures = sample.score(*self.ccdb, *options)
+        ratios = {name: round(figures[name] / self.nominal[name], 3) for name in RESOLUTIONS}
+        biases = sample.momentum_biases(above=5)
+        print(f"\nefficiency {figures['efficiency_pct']:.2f} %, over nominal {ratios}, bias in % {biases}")
+        self.assertGreater(figures["efficiency_pct"], self.nominal["efficiency_pct"] - 1)
+        self.assertLess(max(ratios.values()), 1.05)
+        self.assertLess(max(map(abs, biases.values())), 0.1)
+
+    def test_with_the_yaml_file(self):
+        sample = self.simulate("--board-jitter", "swapped")
+        yaml = tables.write_yaml(self.folder / "period.yaml", variation="period", dcrbJitter="true", swapDCRBBits="true")
+        self.assert_closes(sample, "--yaml", yaml)
+
+        without_boards = sample.score(*self.ccdb, "-n", 300)
+        self.assertGreater(without_boards["chi2"], self.nominal["chi2"])
+        sample.score(*self.ccdb, "--yaml", yaml, "--stagger", "notonrefwire", "--bow", "on", "-n", 500)
+        self.assertGreater(max(map(abs, sample.momentum_biases(above=5).values())), 0.1)
+
+    def test_with_coatjavas_defaults(self):
+        self.assert_closes(self.simulate())
 
 
 if __name__ == "__main__":

@@ -1,12 +1,14 @@
 """Where the constants of a run come from, and what the user is told about it."""
 
+import struct
+
 import constants_files as tables
 import h5py
 import hipo_files
 from harness import CliTest, dcreco, main, reference
 
 
-class Origins(CliTest):
+class ConditionsTest(CliTest):
     def events(self, *runs):
         events = [hipo_files.hits_event(n, [(1, 1, 5, 0, 200)], run=run) for n, run in enumerate(runs, 1)]
         return self.write("events.hipo", hipo_files.hipo_file([events]))
@@ -24,6 +26,11 @@ class Origins(CliTest):
                 origins.setdefault(path, []).append(origin)
         return done.stderr, origins
 
+    def assignment_ids(self, origins, table):
+        return sorted(int(origin.split("assignment ")[1].split()[0]) for origin in origins[table])
+
+
+class Origins(ConditionsTest):
     def snapshot(self):
         t0 = tables.t0_rows(lambda *cable: 100)
         return (
@@ -36,7 +43,7 @@ class Origins(CliTest):
 
     def assignments(self, runs, *options, **keywords):
         _, origins = self.run_on(runs, *options, **keywords)
-        return sorted(int(origin.split("assignment ")[1].split()[0]) for origin in origins[tables.T0])
+        return self.assignment_ids(origins, tables.T0)
 
     def test_run_variation_and_time_choose_the_assignment(self):
         ccdb = self.snapshot().path
@@ -122,6 +129,166 @@ class Origins(CliTest):
     def test_a_real_snapshot(self):
         _, origins = self.run_on([11], "--ccdb", reference("constants/ccdb_2016.sqlite"), "--timestamp", "2015-08-13")
         self.assertIn("assignment 118", origins[tables.REGION][0])
+
+    def test_a_table_made_for_the_run_beats_a_catch_all(self):
+        cable = [(1, 1, 1, 1, 5, 0)]
+        snapshot = self.snapshot().add(tables.T0_V2, cable).add(tables.T0_V2, cable, runs=(5900, 2**31 - 1))
+        for run, table, assignment in (4999, tables.T0_V2, 5), (5000, tables.T0, 2), (5900, tables.T0_V2, 6):
+            _, origins = self.run_on([run], "--ccdb", snapshot.path)
+            self.assertEqual(self.assignment_ids(origins, table), [assignment])
+            self.assertEqual(len({tables.T0, tables.T0_V2} & set(origins)), 1)
+
+
+class Conventions(ConditionsTest):
+    COATJAVA = "stagger on, feedthroughs shift, bow off, board jitter off, hit errors for beam data"
+
+    def snapshot(self):
+        aligned = [(1, 1, 0, 0.1, 0, 0, 0, 0, 0)]
+        return (
+            tables.Snapshot(self.folder / "ccdb.sqlite")
+            .add(tables.ALIGNMENT, aligned)
+            .add(tables.ALIGNMENT, aligned, created="2024-01-01 00:00:00")
+            .add(tables.ALIGNMENT, aligned, variation=2)
+            .add(tables.BOW, [(1, 1, 0, 0.2)])
+            .add(tables.RESOLUTION, [(1, 1, 0.28, 0.005, 0.1, 0.8, 1)])
+            .add(tables.T0, [(1, 1, 1, 1, 5, 0)])
+        )
+
+    def test_beam_runs_take_coatjavas_and_simulation_keeps_its_own(self):
+        ccdb = self.snapshot().path
+        message, origins = self.run_on([5000], "--ccdb", ccdb, "--timestamp", "2021-01-01")
+        self.assertIn(f"Conventions: {self.COATJAVA}", message)
+        self.assertEqual(self.assignment_ids(origins, tables.ALIGNMENT), [2])
+        self.assertEqual(origins[tables.BOW] + origins[tables.RESOLUTION], ["built-in"] * 2)
+
+        message, origins = self.run_on([11], "--ccdb", ccdb, "--timestamp", "2021-01-01")
+        self.assertIn("stagger notonrefwire, feedthroughs shift, bow on", message)
+        self.assertEqual(self.assignment_ids(origins, tables.ALIGNMENT), [1])
+        self.assertEqual(self.assignment_ids(origins, tables.RESOLUTION), [5])
+
+        self.run_on([11, 5000], "--ccdb", ccdb)
+        self.assertEqual(len(self.attributes["conventions"]), 2)
+
+    def test_the_built_in_geometry_keeps_its_stagger(self):
+        self.assertIn("Conventions: stagger notonrefwire", self.run_on([5000])[0])
+
+    def test_options_win(self):
+        options = "--stagger", "off", "--bow", "on", "--hit-errors", "simulation", "--geometry-variation", "period"
+        message, origins = self.run_on([5000], "--ccdb", self.snapshot().path, *options)
+        self.assertIn("stagger off, feedthroughs shift, bow on, board jitter off, hit errors from doca_res", message)
+        self.assertEqual(self.assignment_ids(origins, tables.ALIGNMENT), [3])
+        self.assertEqual(self.attributes["ccdb_variation"], "default")
+
+    def test_the_geometry_is_that_of_run_11(self):
+        snapshot = self.snapshot().add(tables.ALIGNMENT, [(1, 1, 0, 0, 0, 0, 0, 0, 0)], runs=(5000, 5999))
+        snapshot.add(tables.MINISTAGGER, [(0.03,)], runs=(5000, 5999))
+        message, origins = self.run_on([5000], "--ccdb", snapshot.path)
+        self.assertIn("has its own /geometry/dc/alignment for run 5000, which is not used", message)
+        self.assertEqual(self.assignment_ids(origins, tables.ALIGNMENT), [2])
+        self.assertEqual(self.assignment_ids(origins, tables.MINISTAGGER), [8])
+
+    def test_folders_keep_the_conventions_and_supply_the_hit_errors(self):
+        own = {
+            tables.ALIGNMENT: [(1, 1, 0, 0, 0, 0, 0, 0, 0)],
+            tables.BOW: [(1, 1, 0, 0.2)],
+            tables.RESOLUTION: [(1, 1, 0.28, 0.005, 0.1, 0.8, 1)],
+        }
+        folder = tables.write_folder(self.folder / "own", own)
+        message, _ = self.run_on([5000], "--ccdb", self.snapshot().path, "--constants", folder)
+        self.assertIn(self.COATJAVA.replace("for beam data", "from doca_resolution"), message)
+        self.assertIn("endplatesbow.txt is not used", message)
+
+    def test_board_jitter_without_its_table_gets_a_warning(self):
+        message, _ = self.run_on([11], "--board-jitter", "on")
+        self.assertIn("has no /daq/tt/dc", message)
+        self.assertIn("board jitter off", message)
+
+
+class Digests(ConditionsTest):
+    def digests(self, *options):
+        self.run_on([11], *options)
+        return {name: value[0] for name, value in self.attributes.items() if name.startswith("content.")}
+
+    def test_a_text_table_is_known_by_its_values(self):
+        folder = tables.write_folder(self.folder / "a", {tables.JITTER: [(0, 0, 0, 4, 1, 6)]})
+        first = self.digests("--constants", folder)
+        self.assertEqual(list(first), [f"content.{tables.JITTER}"])
+        (self.folder / "b").mkdir()
+        self.write("b/time_jitter.txt", "# moved\n0 0 0 4.0 1 6\n")
+        self.assertEqual(self.digests("--constants", self.folder / "b"), first)
+        self.write("b/time_jitter.txt", "0 0 0 4 2 6\n")
+        self.assertNotEqual(self.digests("--constants", self.folder / "b"), first)
+
+    def test_a_snapshot_is_known_by_what_it_can_supply(self):
+        snapshot = tables.Snapshot(self.folder / "ccdb.sqlite").add(tables.JITTER, [(0, 0, 0, 4, 1, 6)])
+        options = "--ccdb", snapshot.path, "--timestamp", "2021-01-01"
+        first = self.digests(*options)
+        snapshot.add(tables.JITTER, [(0, 0, 0, 4, 2, 6)], created="2022-01-01 00:00:00")
+        snapshot.add(tables.JITTER, [(0, 0, 0, 4, 3, 6)], variation=2)
+        self.assertEqual(self.digests(*options), first)
+        snapshot.database.execute("UPDATE constantSets SET vault = '0|0|0|4|5|6' WHERE id = 1")
+        edited = self.digests(*options)
+        self.assertNotEqual(edited, first)
+        snapshot.add(tables.MINISTAGGER, [(0.03,)], created="2022-01-01 00:00:00")
+        self.assertNotEqual(self.digests(*options), edited)
+
+
+class Yaml(ConditionsTest):
+    def yaml(self, **keys):
+        return tables.write_yaml(self.folder / "period.yaml", **keys)
+
+    def test_absent_keys_take_coatjavas_defaults_for_every_run(self):
+        message, _ = self.run_on([11], "--yaml", self.yaml())
+        self.assertIn("stagger on, feedthroughs shift, bow off, board jitter off, hit errors for simulation", message)
+        self.assertNotIn("warning", message)
+
+    def test_the_keys_take_effect_and_options_win(self):
+        snapshot = tables.Snapshot(self.folder / "ccdb.sqlite").add(tables.BOARDS, [(41, 3, 0, 1, 1, 5, 2)])
+        keys = dict(variation="period", dcGeometryVariation="default", timestamp="01/02/2021", dcMinistagger="OFF")
+        keys.update(dcrbJitter="true", swapDCRBBits="true", rawBankGroup="NOISE1", magfieldSolenoidShift=-3)
+        given = "--yaml", self.yaml(**keys, magfieldTorusXShift=0.2), "--ccdb", snapshot.path
+        for options, expected in [
+            ((), ["period", "default", "2021-01-02 00:00:00", "off", "swapped", "0,1,4,7", -3, "0.2,0,0"]),
+            (
+                ("--variation", "default", "--geometry-variation", "period", "--timestamp", "2022-01-01")
+                + ("--stagger", "on", "--board-jitter", "off", "--order-tags", "0,1")
+                + ("--solenoid-z", 0, "--torus-shift", "0,0,1"),
+                ["default", "period", "2022-01-01 00:00:00", "on", "off", "0,1", 0, "0,0,1"],
+            ),
+        ]:
+            self.run_on([11], *given, *options)
+            names = "ccdb_variation ccdb_geometry_variation ccdb_timestamp stagger board_jitter order_tags solenoid_z"
+            self.assertEqual([self.attributes[name] for name in [*names.split(), "torus_shift"]], expected)
+
+    def test_a_variation_without_a_snapshot_gets_a_warning(self):
+        self.assertIn("because there is no snapshot", self.run_on([11], "--yaml", self.yaml(variation="rga"))[0])
+
+    def field(self, *options, point="190,10,340", **keywords):
+        return dcreco("field", "at", point, *options, **keywords).stdout.splitlines()[1].split(",")[3:]
+
+    def test_maps_are_looked_up_as_coatjava_does(self):
+        installed = self.folder / "coatjava/etc/data/magfield"
+        installed.mkdir(parents=True)
+        nodes = struct.pack(">6iffiffiffi", 0xCED, 0, 1, 0, 0, 0, 0, 30, 2, 0, 500, 2, 100, 600, 2) + bytes(20)
+        (installed / "torus.dat").write_bytes(nodes + struct.pack(">3f", 0, 10, 0) * 8)
+        options = "--yaml", self.yaml(magfieldTorusMap="torus.dat"), "--solenoid", 0
+        environment = {"CLAS12DIR": str(self.folder / "coatjava")}
+
+        refusal = dcreco("field", "at", "0,0,0", *options, env={"CLAS12DIR": ""}, expect=1).stderr
+        self.assertRegex(refusal, "period.yaml names the torus map torus.dat, .*--torus-map built-in")
+        self.assertEqual(self.field(*options, "--torus-map", "built-in"), self.field("--solenoid", 0))
+        self.write("torus.dat", nodes + struct.pack(">3f", 0, 20, 0) * 8)
+        self.assertEqual(self.field(*options, env=environment)[1], "1")
+        self.assertEqual(self.field(*options, env={"CLAS12DIR": ""})[1], "2")
+
+        environment["COAT_MAGFIELD_TORUSMAP"] = "torus.dat"
+        self.assertEqual(self.field("--yaml", self.yaml(), "--solenoid", 0, env=environment)[1], "1")
+        self.assertEqual(self.field(env=environment), self.field())
+
+    def test_the_magnets_move(self):
+        yaml = self.yaml(magfieldTorusXShift=1, magfieldTorusYShift=-2, magfieldTorusZShift=3, magfieldSolenoidShift=-4)
+        self.assertEqual(self.field("--yaml", yaml, "--solenoid", 0), self.field("--solenoid", 0, point="189,12,337"))
+        self.assertEqual(self.field("--yaml", yaml, point="9,0,30"), self.field(point="9,0,34"))
 
 
 if __name__ == "__main__":

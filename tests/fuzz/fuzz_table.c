@@ -16,7 +16,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         table_read_text(&constants_shapes[id], input_with_word(bytes + 1, size - 1, names), &error);
     if (!table)
         return 0;
-    detector_constants constants = {.torus_scale = -1};
+    detector_constants constants = {.board_jitter = BOARD_JITTER_ON, .torus_scale = -1};
     constants.tables[id] = table;
     detector_destroy(detector_create(&constants, &error));
     table_destroy(table);

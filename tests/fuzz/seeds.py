@@ -58,7 +58,17 @@ def table_seeds():
     for table in range(32):
         for width in range(2, 48):
             yield bytes([table]) + b"# a table\n#& @\n" + b" 1" * width + b"\n2" + b"\t1" * (width - 1)
+    yield b'\0Title;;\n#& @\n"1";1;0;0,1;#DIV/0!;0;0;0;0\n2,1,0,0,0,0,0,0,0,,\n'
     yield from (b"\0" + saved for saved in as_saved("1 1 0 0.1 0.2 -0.3 0 0 0.01 # no header\n"))
+
+
+def yaml_seeds():
+    services = "services:\n- {class: org.jlab.service.dc.DCHBClustering, name: DCCR}\n- {class: MagFieldsEngine, name: M}\n"
+    for key in range(32):
+        for value in '"ON"', "true", "-1.5", "06/03/2025-12:00:00", "NOISE1", "r1_cz:0.2,r3_x:0.1":
+            sections = f"  global: &all\n    @: {value}\n  services:\n    DCCR:\n      <<: [*all]\n      variation: v\n"
+            yield bytes([key]) + f"{services}configuration:\n{sections}".encode()
+    yield from (b"\0" + saved for saved in as_saved("---\nconfiguration: {global: {variation: 'a'}} # caf\u00e9\n...\n"))
 
 
 def settings_seeds():

@@ -21,7 +21,8 @@ static detector *with_table(constants_id id, const char *text, board_jitter_mode
 /* Three wires on two boards, and a channel that is not connected. The trigger's own jitter is 4 (timestamp mod 6). */
 static detector *with_boards(board_jitter_mode mode)
 {
-    detector *dc = with_table(CONSTANTS_BOARDS, "41 3 0 1 1 1 2\n41 3 1 1 1 2 2\n58 20 95 6 36 112 2\n58 20 0 0 0 0 0", mode);
+    detector *dc =
+        with_table(CONSTANTS_BOARDS, "41 3 0 1 1 1 2\n41 3 1 1 1 2 2\n58 20 95 6 36 112 2\n58 20 0 0 0 0 0", mode);
     dc->jitter_period = 4;
     dc->jitter_cycles = 6;
     return dc;
