@@ -67,6 +67,3 @@ typedef struct {
 } convention_word;
 
 convention_word convention_spelling(const char *words, int choice);
-
-#define stagger_word(choice) convention_spelling(STAGGER_WORDS, choice).text
-#define feedthroughs_word(choice) convention_spelling(FEEDTHROUGH_WORDS, choice).text

@@ -31,7 +31,7 @@ class Sample:
         """For each charge, the median of reconstructed over true momentum, minus 1, in percent, in the last score."""
         truth = np.genfromtxt(self.truth, delimiter=",", names=True)
         true_p = np.sqrt(truth["px"] ** 2 + truth["py"] ** 2 + truth["pz"] ** 2)
-        event, charge, *momentum = (self.column(f"tracks/{name}") for name in ("event", "charge", "px", "py", "pz"))
+        event, charge, *momentum = (self.column(f"tracks/{name}") for name in ("event", "q", "px", "py", "pz"))
         momentum = np.stack(momentum, axis=1)
         errors = {-1: [], 1: []}
         for particle, p in zip(truth[true_p > above], true_p[true_p > above]):

@@ -186,7 +186,8 @@ class AllTogether(CliTest):
 class DecodedBeamFile(CliTest):
     """A file as a decoder writes it, reconstructed from one snapshot with and without the period's YAML file."""
 
-    EVENTS = int(os.environ.get("DCRECO_CLOSURE_EVENTS", "2500"))
+    EVENTS = int(os.environ.get("DCRECO_CLOSURE_EVENTS", "1500"))
+    BEAM = "--particle", "pi+,pi-", "--with-electron", "--count", "1:3", "--raster", 0.9
 
     @classmethod
     def setUpClass(cls):
@@ -207,12 +208,12 @@ class DecodedBeamFile(CliTest):
         snapshot.add(tables.BOARDS, tables.board_rows())
         snapshot.add(tables.RASTER, [(0, 0, 1, -2, 0.001), (0, 0, 2, 3, -0.0015)], runs)
         cls.ccdb = "--ccdb", snapshot.path
-        cls.nominal = Sample(cls.shared, "nominal", cls.EVENTS).score()
+        cls.nominal = Sample(cls.shared, "nominal", cls.EVENTS, *cls.BEAM).score()
 
     def simulate(self, *options):
         """The conventions are spelt out, so that the test does not rest on the defaults that it checks."""
         conventions = "--stagger", "on", "--feedthroughs", "shift", "--bow", "off"
-        banks = "--run", 5038, "--dc-tot", "--raster", 0.9, "--raster-adc"
+        banks = "--run", 5038, "--dc-tot", "--raster-adc", *self.BEAM
         return Sample(self.folder, "decoded", self.EVENTS, *self.ccdb, *conventions, *banks, *options)
 
     def assert_closes(self, sample, *options):
@@ -223,16 +224,19 @@ class DecodedBeamFile(CliTest):
         self.assertGreater(figures["efficiency_pct"], self.nominal["efficiency_pct"] - 1)
         self.assertLess(max(ratios.values()), 1.05)
         self.assertLess(max(map(abs, biases.values())), 0.1)
+        return figures
 
     def test_with_the_yaml_file(self):
         sample = self.simulate("--board-jitter", "swapped")
         yaml = tables.write_yaml(self.folder / "period.yaml", variation="period", dcrbJitter="true", swapDCRBBits="true")
-        self.assert_closes(sample, "--yaml", yaml)
+        right = self.assert_closes(sample, "--yaml", yaml)
 
         without_boards = sample.score(*self.ccdb, "-n", 300)
-        self.assertGreater(without_boards["chi2"], self.nominal["chi2"])
-        sample.score(*self.ccdb, "--yaml", yaml, "--stagger", "notonrefwire", "--bow", "on", "-n", 500)
-        self.assertGreater(max(map(abs, sample.momentum_biases(above=5).values())), 0.1)
+        self.assertGreater(without_boards["chi2"], 1.1 * right["chi2"])
+        sample.score(*self.ccdb, "--yaml", yaml, "--stagger", "notonrefwire", "--bow", "on", "-n", self.EVENTS // 3)
+        biases = sample.momentum_biases(above=5)
+        print(f"with the other conventions, bias in % {biases}")
+        self.assertGreater(max(map(abs, biases.values())), 0.2)
 
     def test_with_coatjavas_defaults(self):
         self.assert_closes(self.simulate())

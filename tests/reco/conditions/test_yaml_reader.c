@@ -50,16 +50,17 @@ static void every_key_is_read(void **state)
 {
     (void)state;
     reading result;
-    read_quietly(&result, GLOBAL "variation: rga\n    timestamp: 06/03/2025-12:00:00\n    dcMinistagger: \"NOTONREFWIRE\"\n"
-                                 "    dcFeedthroughs: 'OFF'\n    dcWireDistortion: true\n    dcrbJitter: \"true\"\n"
-                                 "    swapDCRBBits: \"TRUE\"\n    dcT2DFunc: Polynomial\n    sectorSelect: 0\n"
-                                 "  services:\n"
-                                 "    FIELD: {magfieldTorusMap: t.dat, magfieldSolenoidMap: s.dat,\n"
-                                 "            magfieldSolenoidShift: '-3.0', magfieldTorusYShift: 0.25}\n"
-                                 "    FIRST: {dcGeometryVariation: survey, rawBankGroup: NOISE1,\n"
-                                 "            alignmentShifts: 'r1_cz:0.2, r3_x:-0.1'}\n"
-                                 "    LAST: {outputBankPrefix: TB}\n"
-                                 "    EC: {variation: other, threshold: 3}\n");
+    read_quietly(&result,
+                 GLOBAL "variation: rga\n    timestamp: 06/03/2025-12:00:00\n    dcMinistagger: \"NOTONREFWIRE\"\n"
+                        "    dcFeedthroughs: 'OFF'\n    dcWireDistortion: true\n    dcrbJitter: \"true\"\n"
+                        "    swapDCRBBits: \"TRUE\"\n    dcT2DFunc: Polynomial\n    sectorSelect: 0\n"
+                        "  services:\n"
+                        "    FIELD: {magfieldTorusMap: t.dat, magfieldSolenoidMap: s.dat,\n"
+                        "            magfieldSolenoidShift: '-3.0', magfieldTorusYShift: 0.25}\n"
+                        "    FIRST: {dcGeometryVariation: survey, rawBankGroup: NOISE1,\n"
+                        "            alignmentShifts: 'r1_cz:0.2, r3_x:-0.1'}\n"
+                        "    LAST: {outputBankPrefix: TB}\n"
+                        "    EC: {variation: other, threshold: 3}\n");
     const yaml_settings *read = &result.settings;
     assert_string_equal(read->variation, "rga");
     assert_string_equal(read->geometry_variation, "survey");
@@ -83,7 +84,8 @@ static void the_forms_that_people_type_give_the_same_value(void **state)
         "\xef\xbb\xbf---\n" GLOBAL "\"dcMinistagger\": NOTONREFWIRE\n...\n---\n",
         "{\"configuration\": {\"global\": {\"dcMinistagger\": \"NOTONREFWIRE\"}}}",
         "configuration:\n  global:\n  services:\n    DCHB:\n      dcMinistagger: NOTONREFWIRE\n",
-        "old: &old {dcMinistagger: NOTONREFWIRE}\n" SERVICES "  services:\n    FIRST:\n      <<: *old\n    LAST: *old\n",
+        "old: &old {dcMinistagger: NOTONREFWIRE}\n" SERVICES
+        "  services:\n    FIRST:\n      <<: *old\n    LAST: *old\n",
     };
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
         reading result;
@@ -117,7 +119,8 @@ static void a_key_that_takes_no_effect_is_named(void **state)
         {GLOBAL "varation: rga", "did you mean variation?"},
         {GLOBAL "dcFeedthroughs: OFF", "coatjava understands that word only in quotes"},
         {GLOBAL "variation:", "variation has no value"},
-        {GLOBAL "variation: a\n    variation: b", "line 9: variation: a is not used here, because the value on line 10"},
+        {GLOBAL "variation: a\n    variation: b",
+         "line 9: variation: a is not used here, because the value on line 10"},
         {SERVICES "  variation: rga", "variation: rga is ignored, because it takes effect only under"},
         {SERVICES "  globals:\n    variation: rga", "variation: rga is ignored"},
         {"timestamp: 01/02/2020\n" SERVICES, "line 1: timestamp: 01/02/2020 is ignored"},
@@ -141,7 +144,8 @@ static void faults_are_named_with_file_and_line(void **state)
     static const char *const cases[][2] = {
         {"# nothing\n", "period.yaml: the file is empty"},
         {"variation: rga\n", "is not a configuration of coatjava"},
-        {GLOBAL "dcMinistagger: maybe", "period.yaml, line 9: dcMinistagger is 'maybe': expected ON, NOTONREFWIRE or OFF"},
+        {GLOBAL "dcMinistagger: maybe",
+         "period.yaml, line 9: dcMinistagger is 'maybe': expected ON, NOTONREFWIRE or OFF"},
         {GLOBAL "dcrbJitter: 'yes'", "expected true or false"},
         {GLOBAL "timestamp: 31/12/2020", "expected a date as MM/DD/YYYY"},
         {GLOBAL "magfieldSolenoidShift: -3,0", "with a decimal point"},
