@@ -13,6 +13,7 @@ int simulate_command(int argc, char **argv);
 int info_command(int argc, char **argv);
 int field_command(int argc, char **argv);
 int calibrate_command(int argc, char **argv);
+int monitor_command(int argc, char **argv);
 int align_command(int argc, char **argv);
 int profile_command(int argc, char **argv);
 int compare_command(int argc, char **argv);

@@ -17,6 +17,7 @@ static const struct {
     {"profile", profile_command, "show where the time goes"},
     {"field", field_command, "look at the magnetic field, or export it as a map"},
     {"calibrate", calibrate_command, "fit T0s, drift, resolution and wire status from tracks"},
+    {"monitor", monitor_command, "check the health of a run, and name what is wrong"},
     {"align", align_command, "fit the shifts and rotations of the chambers from straight tracks"},
     {"farm", farm_command, "reconstruct many files as a Slurm job array"},
     {"merge", merge_command, "join the parts of a run"},
