@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* The cache counts bytes on disk, and a node of a chunk index takes eight times that in memory. */
-enum { METADATA_CACHE_BYTES = 1 << 17, MAX_ATTRIBUTE_TEXTS = 1 << 24 };
+enum { METADATA_CACHE_BYTES = 1 << 19, MAX_ATTRIBUTE_TEXTS = 1 << 24 };
 
 /* File locks are turned off: farm file systems often have none, and a file is complete before it gets its name. The
  * call for this came with HDF5 1.10.7 and 1.12.1. Older versions can only be told through the environment. */

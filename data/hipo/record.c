@@ -153,16 +153,15 @@ static size_t unpack_lz4_start(const uint8_t *stored, size_t n_stored, uint8_t *
 
 /* Returns how many plain bytes can be trusted. A damaged stream gives none, since it may have gone wrong long before
  * the decoder noticed; one that is merely cut off is right as far as it goes. */
-static size_t decompress(const hipo_layout *layout, hipo_record *record, size_t n_stored)
+static size_t decompress(const hipo_layout *layout, const uint8_t *stored, size_t n_stored, uint8_t *plain)
 {
     const size_t n_plain = plain_bytes(layout);
     const bool whole = n_stored == layout->stored_bytes;
     if (layout->compression == HIPO_GZIP)
-        return (whole ? inflate_whole : inflate_start)(record->stored, n_stored, record->plain, n_plain);
+        return (whole ? inflate_whole : inflate_start)(stored, n_stored, plain, n_plain);
     if (!whole)
-        return unpack_lz4_start(record->stored, n_stored, record->plain, n_plain);
-    const int count =
-        LZ4_decompress_safe((const char *)record->stored, (char *)record->plain, (int)n_stored, (int)n_plain);
+        return unpack_lz4_start(stored, n_stored, plain, n_plain);
+    const int count = LZ4_decompress_safe((const char *)stored, (char *)plain, (int)n_stored, (int)n_plain);
     return count == (int)n_plain ? n_plain : 0;
 }
 
@@ -213,6 +212,32 @@ static void list_events(const hipo_entry *entry, hipo_record *record, size_t n_p
     hipo_loss_set(&record->loss, entry, entry->n_events - record->n_events, "%s", cause);
 }
 
+/* Since version 1.9.2, LZ4 can decompress a block that lies at the end of its own destination, if that is a little
+ * longer than the result. This saves a third of a record's memory. A block that is cut off may need several attempts,
+ * so it must not be overwritten. */
+static bool decompresses_in_place(const hipo_layout *layout, size_t n_stored)
+{
+    enum { FIRST_VERSION = 10902 };
+    return layout->compression != HIPO_GZIP && n_stored == layout->stored_bytes && n_stored < plain_bytes(layout) &&
+           LZ4_versionNumber() >= FIRST_VERSION;
+}
+
+/* Makes room for the record, and returns the place to which its stored bytes are read. NULL if memory runs out. */
+static uint8_t *reserve_record(const hipo_layout *layout, size_t n_stored, hipo_record *record)
+{
+    const size_t n_plain = plain_bytes(layout), with_margin = n_plain + n_plain / 128 + 128; /* twice what LZ4 asks */
+    hipo_event *events = grow_array(record->events, &record->event_capacity, layout->n_events, sizeof *events);
+    if (events)
+        record->events = events;
+    if (!events || !reserve_bytes(&record->plain, &record->plain_capacity, with_margin))
+        return NULL;
+    if (layout->compression == HIPO_UNCOMPRESSED)
+        return record->plain;
+    if (decompresses_in_place(layout, n_stored))
+        return record->plain + with_margin - n_stored;
+    return reserve_bytes(&record->stored, &record->stored_capacity, n_stored) ? record->stored : NULL;
+}
+
 bool hipo_record_load(const hipo_file *file, const hipo_entry *entry, hipo_record *record, dc_error *error)
 {
     record->n_events = 0;
@@ -225,16 +250,12 @@ bool hipo_record_load(const hipo_file *file, const hipo_entry *entry, hipo_recor
     const bool compressed = layout->compression != HIPO_UNCOMPRESSED;
     const size_t present = (size_t)entry->size - HIPO_HEADER_BYTES;
     const size_t n_stored = present < layout->stored_bytes ? present : layout->stored_bytes;
-    hipo_event *events = grow_array(record->events, &record->event_capacity, layout->n_events, sizeof *events);
-    if (events)
-        record->events = events;
-    if (!events || !reserve_bytes(&record->plain, &record->plain_capacity, plain_bytes(layout)) ||
-        (compressed && !reserve_bytes(&record->stored, &record->stored_capacity, n_stored)))
+    uint8_t *stored = reserve_record(layout, n_stored, record);
+    if (!stored)
         return error_set(error, "%s, byte %" PRId64 ": out of memory for the record", file->path, entry->position);
-    if (!hipo_file_read(file, entry->position + HIPO_HEADER_BYTES, compressed ? record->stored : record->plain,
-                        n_stored, error))
+    if (!hipo_file_read(file, entry->position + HIPO_HEADER_BYTES, stored, n_stored, error))
         return false;
-    list_events(entry, record, compressed ? decompress(layout, record, n_stored) : n_stored);
+    list_events(entry, record, compressed ? decompress(layout, stored, n_stored, record->plain) : n_stored);
     return true;
 }
 
