@@ -2,6 +2,11 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <sys/param.h>
+
+/* The memory that the engines touch grows with the hits of a batch. Busy events have enough candidates to fill the
+ * SIMD lanes in shorter batches, so a batch is limited to the hits of a full one at ordinary occupancy. */
+enum { BATCH_HITS = 640 * RECO_BATCH_EVENTS };
 
 /* A parcel on its way through the engines. */
 typedef struct {
@@ -172,6 +177,21 @@ static bool reconstruct_by_context(parcel_work *work, dc_event *events, size_t c
     return reconstruct(work, events + begin, count - begin, error);
 }
 
+/* Cuts decoded events into parts of equal length that have about BATCH_HITS hits or fewer. */
+static bool reconstruct_by_size(parcel_work *work, dc_event *events, size_t count, dc_error *error)
+{
+    size_t n_hits = 0;
+    for (size_t i = 0; i < count; i++)
+        n_hits += (size_t)events[i].n_hits;
+    const size_t n_parts = MIN(count, 1 + n_hits / BATCH_HITS);
+    for (size_t i = 0; i < n_parts; i++) {
+        const size_t first = count * i / n_parts, end = count * (i + 1) / n_parts;
+        if (!reconstruct_by_context(work, events + first, end - first, error))
+            return false;
+    }
+    return true;
+}
+
 static bool decode_and_reconstruct(parcel_work *work, int32_t first, int32_t count, dc_error *error)
 {
     pipeline_worker *worker = work->worker;
@@ -179,7 +199,7 @@ static bool decode_and_reconstruct(parcel_work *work, int32_t first, int32_t cou
     dc_event *events = event_parcel_decode(&worker->parcel, first, count, error);
     const uint64_t cpu_ns = pipeline_worker_book(worker, ENGINE_DECODE);
     work->decode_ns_per_hit = (double)cpu_ns / (double)(worker->parcel.batch.n_hits + (size_t)count);
-    return events && reconstruct_by_context(work, events, (size_t)count, error);
+    return events && reconstruct_by_size(work, events, (size_t)count, error);
 }
 
 static void count_outcome(const parcel_work *work)
