@@ -109,7 +109,9 @@ class OwnOutputs(CliTest):
         with h5py.File(new, "r+") as file:
             file.attrs["version"] = "1.1.0"
             sectors = file["tracks/sector"][:].astype(np.int32)
-            del file["tracks/sector"]
+            pids = file["tracks/pid"][:].astype(np.int32)
+            del file["tracks/sector"], file["tracks/pid"]
+            file["tracks/pid"] = pids
             file["tracks/sector"], file["tracks/novelty"], file["pairs/vz"] = sectors, sectors, np.zeros(3, np.float32)
             for table in set(file) - {"timing", "pairs"}:
                 file[table]["entry"] = np.searchsorted(file["events/event"][:], file[table]["event"][:])

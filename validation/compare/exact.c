@@ -34,6 +34,11 @@ static bool is_compared(const h5_table *table)
     return strcmp(table->name, "timing") != 0;
 }
 
+static bool is_integer(column_type type)
+{
+    return type != COLUMN_FLOAT && type != COLUMN_DOUBLE && type != COLUMN_TEXT;
+}
+
 static const char *version_of(const file_pair *files, int side)
 {
     return attributes_text(h5_reader_attributes(files->readers[side]), "version", "");
@@ -88,7 +93,7 @@ static void compare_layout(const file_pair *files, int side)
             const h5_column *column = &own->columns[i], *twin = h5_table_column(other, column->name);
             if (!twin)
                 note_one_sided(files, side, own->name, column->name);
-            else if (twin->type != column->type)
+            else if (twin->type != column->type && !(is_integer(twin->type) && is_integer(column->type)))
                 conclude(files->verdict, true, "the types of /%s/%s differ", own->name, column->name);
         }
     }
@@ -123,12 +128,14 @@ static bool format_place(const file_pair *files, int side, const h5_table *table
 /* Lowers *row to the first row before it in which a column differs. */
 static bool find_difference(file_pair *files, const char *table, const h5_column *column, size_t *row)
 {
-    const size_t size = column_type_size(column->type);
+    /* Integers are compared by value, because a release may widen a column. */
+    const column_type type = is_integer(column->type) ? COLUMN_INT64 : column->type;
+    const size_t size = column_type_size(type);
     for (size_t first = 0; first < *row; first += SLICE_ROWS) {
         const size_t count = *row - first < SLICE_ROWS ? *row - first : SLICE_ROWS;
         for (int side = 0; side < N_SIDES; side++)
-            if (!h5_reader_read(files->readers[side], table, column->name, column->type, first, count,
-                                files->slices[side], files->error))
+            if (!h5_reader_read(files->readers[side], table, column->name, type, first, count, files->slices[side],
+                                files->error))
                 return false;
         if (!memcmp(files->slices[0], files->slices[1], count * size))
             continue;
@@ -179,6 +186,8 @@ static bool compare_files(file_pair *files)
     find_older_side(files);
     for (int side = 0; side < N_SIDES; side++)
         compare_layout(files, side);
+    if (files->verdict->differs)
+        files->verdict->n_skipped = 0; /* the list is incomplete, and nothing else was compared either */
     size_t n_tables, n_compared = 0, n_rows = 0;
     const h5_table *tables = h5_reader_tables(files->readers[0], &n_tables);
     for (const h5_table *table = tables; table < tables + n_tables && !files->verdict->differs; table++) {
