@@ -36,7 +36,6 @@ enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
         real time_shift_vars[N_SUPERLAYERS];                                                                           \
         real mass;              /* for flight time and energy loss */                                                  \
         real mean_squared_mass; /* over the species that it may be, for scattering */                                  \
-        real proton_share;      /* unused by the fit, and about to go */                                               \
     }
 
 /* What every iteration reports. */
@@ -88,7 +87,6 @@ typedef struct {
     site_report reports[N_SUPERLAYERS];
     float shift_cost;                               /* the log likelihood that the time shifts cost */
     float scattering_likelihoods[MAX_TRIAL_MASSES]; /* the logarithm, for each of the model's trial masses */
-    float proton_evidence;                          /* unused by the fit, and about to go */
     picked_hits picked[N_SUPERLAYERS];
     uint16_t hits[N_SUPERLAYERS][SITE_HITS]; /* indices in the map, in the order of `weights` */
     uint8_t n_offered[N_SUPERLAYERS];        /* how many of those are set */
@@ -127,7 +125,6 @@ typedef APPROACH_OF(float) beam_approach;
 typedef struct vertex_fit {
     const track_fit *fit;
     float beam_x, beam_y; /* in the sector's untilted frame */
-    float loss_doubt;     /* the standard deviation of 1 / beta^3 that comes from not knowing the mass */
     beam_approach approach;
     lab_description lab;
 } vertex_fit;

@@ -120,11 +120,5 @@ static inline bool is_fast_enough(const batch *all, const track_fit *fit)
     return fabsf(fit->estimate.states[0][QP]) * all->cuts->min_momentum < 1;
 }
 
-/* The chance that a track is a proton, by its charge alone. */
-static inline float proton_prior(const batch *all, const track_fit *fit)
-{
-    return fit->estimate.states[0][QP] > 0 ? all->cuts->proton_share : 0;
-}
-
 /* The log likelihood that a track loses for not pointing at the target. Its tail is long, to admit decays. */
 float pointing_penalty(const reco_context *context, const track_fit *fit);

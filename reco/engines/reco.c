@@ -115,8 +115,6 @@ bool reco_process(reco_worker *worker, const reco_context *context, const dc_eve
     for (event_work *event = all.events; event < end; event++)
         choose_hit_based_tracks(&all, event);
     fit_vertices(&all);
-    for (event_work *event = all.events; event < end && context->settings.fitter == FITTER_REFERENCE; event++)
-        refit_with_reference(&all, event);
     bool written = true;
     for (const event_work *event = all.events; event < end && written; event++)
         written = write_rows(&all, event, out);

@@ -9,7 +9,6 @@ void start_timed_track(const batch *all, timed_track *track, candidate *origin)
 {
     track->drift.fit = origin->fit;
     track->mass = assume_usual_mass(&all->context->masses, &track->drift.fit.estimate);
-    track->drift.proton_evidence = 0;
     track->drift.map = &origin->event->map;
     track->drift.prior_time = track->drift.prior_weight = 0;
     forget_hits(&track->drift);
