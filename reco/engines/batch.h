@@ -15,6 +15,7 @@ enum {
 
 typedef struct event_work event_work;
 typedef struct timed_track timed_track;
+typedef struct swim_queue swim_queue; /* in trajectories.h */
 
 /* Five or six segments that may be a track. */
 typedef struct {
@@ -76,6 +77,7 @@ typedef struct {
     int n_events;
     batch_memory free; /* the unused rest of each array */
     uint64_t *counts;  /* N_COUNTS */
+    swim_queue *swims;
 } batch;
 
 /* The engines, in order. Those that take one event are scalar; the others fill SIMD lanes from the whole batch. */

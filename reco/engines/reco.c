@@ -4,10 +4,12 @@
 #include <string.h>
 
 #include "reco/engines/batch.h"
+#include "reco/engines/trajectories.h"
 
 struct reco_worker {
     event_work events[RECO_BATCH_EVENTS];
     batch_memory memory;
+    swim_queue swims;
 };
 
 reco_worker *reco_worker_create(void)
@@ -81,7 +83,9 @@ static void share_out_time(const batch *all, const batch_timing *timing, event_t
 bool reco_process(reco_worker *worker, const reco_context *context, const dc_event *events, size_t count, results *out,
                   batch_timing *timing, event_timing *per_event)
 {
-    batch all = {context, &context->settings.cuts, worker->events, (int)count, worker->memory, timing->counts};
+    batch all = {context,        &context->settings.cuts, worker->events, (int)count,
+                 worker->memory, timing->counts,          &worker->swims};
+    worker->swims.count = worker->swims.next = 0;
     event_work *const end = all.events + count;
     for (size_t i = 0; i < count; i++) {
         all.events[i].input = &events[i];

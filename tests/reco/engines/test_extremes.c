@@ -31,6 +31,7 @@ static reco_settings extreme_settings(gsl_rng *rng)
     for (const cut_description *cut = cuts; cut < cuts + count; cut++)
         if (gsl_rng_uniform(rng) < 0.25)
             cut_set(&settings.cuts, cut, gsl_rng_uniform(rng) < 0.5 ? cut->min : cut->max);
+    settings.surface_rows = settings.banks = true;
     settings.cuts.grid_step = 12; /* these only cost time */
     settings.cuts.fit.max_step = 40;
     settings.cuts.rescue_starts = 5;
