@@ -1,12 +1,13 @@
 #include "data/hdf5/entries.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "data/event.h"
 #include "data/hdf5/chunk_packer.h"
 
-enum { WINDOW_ROWS = CHUNK_MAX_ROWS, MAX_WINDOWS = 20 };
+enum { WINDOW_ROWS = CHUNK_MAX_ROWS, MAX_WINDOWS = 24 /* more than the columns that any rule reads */ };
 
 /* A stretch of one column, in memory. */
 typedef struct {
@@ -110,14 +111,23 @@ static size_t count_clusters(entry_rebuilder *walk)
     return at->n_clusters;
 }
 
-/* Whether the event has the cluster that one side of a cross names, in the right sector and superlayer. */
-static bool has_cluster_of_cross(entry_rebuilder *walk, size_t cross, int side)
+/* Whether a cross is made of two of the event's clusters: they are in its sector and region, and it lies halfway
+ * between them. */
+static bool fits_clusters(entry_rebuilder *walk, size_t cross)
 {
-    const int64_t id = cell(walk, "crosses", side ? "cluster_2" : "cluster_1", cross);
-    const size_t row = walk->at.cluster + (size_t)id - 1;
-    return id >= 1 && (size_t)id <= walk->at.n_clusters &&
-           cell(walk, "clusters", "sector", row) == cell(walk, "crosses", "sector", cross) &&
-           (cell(walk, "clusters", "superlayer", row) + 1) / 2 == cell(walk, "crosses", "region", cross);
+    enum { ROUNDING = 3 }; /* positions are read as whole numbers of cm */
+    double offset = 2 * (double)cell(walk, "crosses", "x", cross);
+    for (int side = 0; side < 2; side++) {
+        const int64_t id = cell(walk, "crosses", side ? "cluster_2" : "cluster_1", cross);
+        const size_t row = walk->at.cluster + (size_t)id - 1;
+        if (id < 1 || (size_t)id > walk->at.n_clusters ||
+            cell(walk, "clusters", "sector", row) != cell(walk, "crosses", "sector", cross) ||
+            (uint64_t)cell(walk, "clusters", "superlayer", row) + 1 - side !=
+                2 * (uint64_t)cell(walk, "crosses", "region", cross))
+            return false;
+        offset -= (double)cell(walk, "clusters", "x", row);
+    }
+    return fabs(offset) <= ROUNDING;
 }
 
 /* An event with a track has crosses. One without owns the next crosses if they are made of its clusters. */
@@ -131,8 +141,7 @@ static size_t count_crosses(entry_rebuilder *walk)
     if (event_count(walk, "n_tracks"))
         return count;
     for (size_t cross = first; cross < first + count; cross++)
-        if (cell(walk, "crosses", "track", cross) || !has_cluster_of_cross(walk, cross, 0) ||
-            !has_cluster_of_cross(walk, cross, 1))
+        if (cell(walk, "crosses", "track", cross) || !fits_clusters(walk, cross))
             return 0;
     return count;
 }
