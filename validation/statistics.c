@@ -23,6 +23,16 @@ double median(const double *sorted, size_t count)
     return quantile(sorted, count, 0.5);
 }
 
+measured_value cautious_median(const double *sorted, size_t count)
+{
+    const double sigmas = 5, reach = sigmas / (2 * sqrt((double)count)), centre = median(sorted, count);
+    if (!(reach < 0.5))
+        return NOT_MEASURED;
+    const double below = centre - quantile(sorted, count, 0.5 - reach),
+                 above = quantile(sorted, count, 0.5 + reach) - centre;
+    return (measured_value){centre, fmax(below, above) / sigmas};
+}
+
 double half_width(const double *sorted, size_t count)
 {
     return (quantile(sorted, count, 1 - ONE_SIGMA_TAIL) - quantile(sorted, count, ONE_SIGMA_TAIL)) / 2;

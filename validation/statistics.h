@@ -18,6 +18,10 @@ int order_of_doubles(const void *a, const void *b);
 
 double median(const double *sorted, size_t count);
 
+/* The median, with an error that holds for any distribution, even one with two peaks: five such errors to either side
+ * cover the interval that the ranks give at five standard deviations. That takes more than 25 values. */
+measured_value cautious_median(const double *sorted, size_t count);
+
 /* Half the distance from the 15.87th to the 84.13th percentile. For a Gaussian this is the standard deviation. */
 double half_width(const double *sorted, size_t count);
 

@@ -117,8 +117,6 @@ static int monitor(monitor_state *state, const job_options *options)
     return state->totals.losses ? EXIT_DAMAGED : EXIT_OK;
 }
 
-int monitor_command(int argc, char **argv);
-
 int monitor_command(int argc, char **argv)
 {
     monitor_state state = {.chosen.tolerances.known = diagnosis_figure_names()};

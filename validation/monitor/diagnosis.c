@@ -85,8 +85,8 @@ static figure_list figures_of(const run_health *health, const int counts[N_VERDI
     figure_add(&list, "miss_width_mm", mm * health->miss.overall.width);
     figure_add(&list, "misalignment_mm", mm * largest_vz_shift(&health->vertices));
     figure_add(&list, "beam_offset_mm", mm * beam_offset(&health->vertices).value);
-    const bool has_solenoid = health->assumed.solenoid_scale != 0 || health->assumed.varies;
-    figure_add(&list, "solenoid_shift_cm", has_solenoid ? health->vertices.solenoid_z.value : NAN);
+
+    figure_add(&list, "solenoid_shift_cm", health->vertices.solenoid_z.value);
     return list;
 }
 

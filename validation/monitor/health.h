@@ -2,7 +2,7 @@
 #pragma once
 
 #include "validation/monitor/timing_faults.h"
-#include "validation/monitor/vertex_model.h"
+#include "validation/monitor/vertices/model.h"
 #include "validation/monitor/wire_faults.h"
 
 /* Tracks have no charge if the torus is off. */

@@ -104,8 +104,7 @@ static bool select_event(const track_sample *sample, const pipeline_batch *batch
             .chi2_per_ndf = tracks[i].chi2 / fmaxf(tracks[i].ndf, 1),
             .event_start_time = event->start_time,
             .start_time = tracks[i].start_time,
-            .chamber_x = states[i].x / states[i].z,
-            .chamber_y = states[i].y / states[i].z,
+            .chamber_slope = states[i].ty,
         };
         describe_vertex(&added[i], &tracks[i], &batch->context->field, beam);
     }

@@ -29,7 +29,7 @@ typedef struct {
     float miss, miss_error;
     float vz_per_solenoid_shift; /* how vz changes if the solenoid stands further downstream than was assumed */
 
-    float chamber_x, chamber_y; /* x/z and y/z in superlayer 1, in the tilted frame */
+    float chamber_slope; /* dy/dz in superlayer 1, in the tilted frame */
 } sampled_track;
 
 /* A zeroed struct is empty. */

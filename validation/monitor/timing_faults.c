@@ -5,8 +5,8 @@
 #include "calibration/timing/resolution.h"
 #include "calibration/timing/solver.h"
 
-/* With fewer measurements than this, an error from the normal equations or from a sample's width is not reliable. */
-enum { FEWEST_HITS = 50, FEWEST_TRACKS = 20 };
+/* With fewer measurements than this, an error from the normal equations  is not reliable. */
+enum { FEWEST_HITS = 50 };
 
 /* Subtracts the median of those estimates that exist. */
 static void subtract_median(measured_value *values, int count)
@@ -118,9 +118,8 @@ static bool measure_sectors(timing_faults *faults, const track_list *sample)
             if (track->sector == sector && track->time_is_given == is_given)
                 times[count++] = track->start_time - (is_given ? track->event_start_time : 0);
         }
-        const spread own = spread_of_unsorted(times, count);
-        faults->sector_offsets[sector] =
-            count < FEWEST_TRACKS ? NOT_MEASURED : (measured_value){own.median, own.median_error};
+        qsort(times, count, sizeof *times, order_of_doubles);
+        faults->sector_offsets[sector] = cautious_median(times, count);
     }
     if (!is_given)
         subtract_median(faults->sector_offsets, N_SECTORS);

@@ -7,9 +7,10 @@ static const double CABLE_SPREAD_LIMIT = 3; /* ns */
 static const double DRIFT_LIMIT = 0.5;      /* in units of the resolution */
 /* If hits scatter this much more than the constants say, the fit takes good hits for outliers. */
 static const double EXCESS_PULL_LIMIT = 0.2;
-/* With good times, the time-based fit keeps well over this share of the hit-based tracks, even under heavy background.
+/* The times are far off if the time-based fit keeps less than this share of the hit-based tracks, and the hits of no
+ * superlayer have pulls narrower than this. Heavy background also loses hit-based tracks, but leaves the pulls alone.
  */
-static const double LEAST_KEPT_SHARE = 0.5;
+static const double LEAST_KEPT_SHARE = 0.5, USABLE_PULL = 1.5;
 
 static const char TOO_FEW[] = "There are too few hits on tracks to tell.";
 static const char CALIBRATE[] = "Run 'dcreco calibrate INPUT... -o DIR', and then give --constants DIR.";
@@ -17,7 +18,12 @@ static const char CALIBRATE[] = "Run 'dcreco calibrate INPUT... -o DIR', and the
 bool times_lose_most_tracks(const run_health *health)
 {
     const double found = (double)health->hit_based_tracks;
-    return (double)health->tracks < LEAST_KEPT_SHARE * found - SIGNIFICANT_SIGMAS * sqrt(found) / 2;
+    if ((double)health->tracks >= LEAST_KEPT_SHARE * found - SIGNIFICANT_SIGMAS * sqrt(found) / 2)
+        return false;
+    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+        if (health->timing.pulls[superlayer].value < USABLE_PULL)
+            return false;
+    return true;
 }
 
 static const char *late_or_early(double offset)
@@ -47,7 +53,7 @@ static verdict say_superlayer_offsets(check *result, const timing_faults *timing
         if (is_common_offset(timing, k)) {
             overall = VERDICT_FAULT;
             common = timing->superlayer_offsets[k].value;
-            check_say(result, "Superlayer %d is about %.0f ns %s.", k + 1, fabs(common), late_or_early(common));
+            check_say(result, "Superlayer %d is %s by %.0f ns.", k + 1, late_or_early(common), fabs(common));
         }
         for (int sector = 0; sector < N_SECTORS; sector++) {
             const measured_value own = timing->offsets[sector][k];
@@ -58,8 +64,8 @@ static verdict say_superlayer_offsets(check *result, const timing_faults *timing
     if (in_sectors == VERDICT_FAULT) {
         const int sector = worst / N_SUPERLAYERS, k = worst % N_SUPERLAYERS;
         const double offset = timing->offsets[sector][k].value;
-        check_say(result, "In sector %d, superlayer %d is about %.0f ns %s.", sector + 1, k + 1, fabs(offset),
-                  late_or_early(offset));
+        check_say(result, "In sector %d, superlayer %d is %s by %.0f ns.", sector + 1, k + 1, late_or_early(offset),
+                  fabs(offset));
     }
     return worse_of(overall, in_sectors);
 }
@@ -70,9 +76,9 @@ static verdict say_sector_offsets(check *result, const timing_faults *timing)
     const int worst = judge_all(timing->sector_offsets, N_SECTORS, OFFSET_LIMIT, &overall);
     if (overall == VERDICT_FAULT) {
         const double offset = timing->sector_offsets[worst].value;
-        check_say(result, "Compared with %s, the tracks of sector %d are about %.0f ns %s.",
-                  timing->start_time_is_given ? "the given start time" : "the other sectors", worst + 1, fabs(offset),
-                  late_or_early(offset));
+        check_say(result, "Compared with %s, the tracks of sector %d are %s by %.0f ns.",
+                  timing->start_time_is_given ? "the given start time" : "the other sectors", worst + 1,
+                  late_or_early(offset), fabs(offset));
     }
     return overall;
 }
@@ -82,7 +88,7 @@ static verdict say_cable_spreads(check *result, const timing_faults *timing)
     verdict overall;
     const int worst = judge_all(timing->cable_spreads, N_SUPERLAYERS, CABLE_SPREAD_LIMIT, &overall);
     if (overall == VERDICT_FAULT)
-        check_say(result, "The cables differ from each other, by %.0f ns or more (rms) in superlayer %d.",
+        check_say(result, "The cables differ from each other, by %.0f ns (rms) in superlayer %d.",
                   timing->cable_spreads[worst].value, worst + 1);
     return overall;
 }
@@ -100,6 +106,8 @@ static void check_t0(check *result, const run_health *health)
         result->verdict = say_superlayer_offsets(result, &health->timing);
         result->verdict = worse_of(result->verdict, say_sector_offsets(result, &health->timing));
         result->verdict = worse_of(result->verdict, say_cable_spreads(result, &health->timing));
+        if (result->verdict == VERDICT_FAULT)
+            check_say(result, "Offsets of more than 10 ns may really be larger.");
     }
     if (result->verdict == VERDICT_FAULT)
         check_advise(result, CALIBRATE);
@@ -109,10 +117,13 @@ static void check_t0(check *result, const run_health *health)
         check_say(result, TOO_FEW);
 }
 
-static void check_drift(check *result, const timing_faults *timing)
+static void check_drift(check *result, const timing_faults *timing, bool has_wrong_t0s)
 {
     const int worst = judge_all(timing->drift_changes, N_SUPERLAYERS, DRIFT_LIMIT, &result->verdict);
-    if (result->verdict == VERDICT_NOT_JUDGED) {
+    /* The fit drops the hits that wrong T0s move furthest, and that bends the residuals by about this limit. */
+    if (has_wrong_t0s && result->verdict == VERDICT_FAULT && timing->drift_changes[worst].value < 2 * DRIFT_LIMIT) {
+        check_give_up(result, T0S_FIRST);
+    } else if (result->verdict == VERDICT_NOT_JUDGED) {
         check_say(result, TOO_FEW);
     } else if (result->verdict == VERDICT_FINE) {
         check_say(result, "New curves would move the hits by at most %.2f times their resolution.",
@@ -151,9 +162,9 @@ void check_timing(check checks[N_CHECKS], const run_health *health)
 {
     check_t0(&checks[CHECK_T0], health);
     if (times_lose_most_tracks(health))
-        check_give_up(&checks[CHECK_DRIFT], "The T0s must be corrected first.");
+        check_give_up(&checks[CHECK_DRIFT], T0S_FIRST);
     else
-        check_drift(&checks[CHECK_DRIFT], &health->timing);
+        check_drift(&checks[CHECK_DRIFT], &health->timing, checks[CHECK_T0].verdict == VERDICT_FAULT);
     if (checks[CHECK_T0].verdict == VERDICT_FAULT || checks[CHECK_DRIFT].verdict == VERDICT_FAULT)
         check_give_up(&checks[CHECK_RESOLUTION], "The drift times must be corrected first.");
     else

@@ -4,6 +4,8 @@
 #include "validation/monitor/checks/check.h"
 #include "validation/monitor/health.h"
 
+#define T0S_FIRST "The T0s must be corrected first."
+
 void check_timing(check checks[N_CHECKS], const run_health *health);
 
 /* Whether the times are so wrong that the time-based fit rejects most tracks. Those that remain cannot be trusted. */

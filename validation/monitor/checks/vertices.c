@@ -5,7 +5,16 @@
 /* In cm. Each limit is the size of an error that moves the vertices by about half of their resolution, which is 3 to
  * 4 mm in vz and 2.5 mm in the miss. For the solenoid, that holds for tracks of 1 GeV. */
 static const double VZ_SHIFT_LIMIT = 0.2, MISS_SHIFT_LIMIT = 0.15;
-static const double BEAM_OFFSET_LIMIT = 0.1, BEAM_WIDTH_LIMIT = 0.2, SOLENOID_LIMIT = 1;
+static const double BEAM_OFFSET_LIMIT = 0.1, SOLENOID_LIMIT = 1;
+/* Scatter beyond the tracks' errors is harder to measure than a shift, so these limits are as large as the resolution.
+ */
+static const double BEAM_WIDTH_LIMIT = 0.25, SCATTERED_VERTICES = 0.5;
+
+/* A wide beam moves fast and slow tracks alike, but decays move the slow ones more. So the beam is not blamed if all
+ * tracks together scatter this many times as much as the fast ones. */
+static const double SLOW_TRACKS_FACTOR = 1.4;
+/* cm. If the tracks of an event disagree about vz by this much, most of the slow ones do not come from the target. */
+static const double MOSTLY_DECAYS = 1;
 
 static const double MM = 10; /* per cm */
 
@@ -26,6 +35,16 @@ measured_value beam_offset(const vertex_model *model)
                             fmax(model->beam_x.error, model->beam_y.error)};
 }
 
+static const char *why_not_judged(const vertex_model *model, bool is_misaligned)
+{
+    if (is_misaligned)
+        return ALIGN_FIRST;
+    if (model->unexplained_vz > SCATTERED_VERTICES || model->unexplained_miss > SCATTERED_VERTICES)
+        return "The vertices scatter far more than their errors explain. Many tracks may come from decays, or another "
+               "fault may hide the answer.";
+    return "There are too few tracks, or their angles and momenta vary too little, to tell.";
+}
+
 static void check_alignment(check *result, const vertex_model *model)
 {
     verdict by_vz, by_miss;
@@ -37,7 +56,10 @@ static void check_alignment(check *result, const vertex_model *model)
     }
     /* The shifts of the sectors share most of their error, so their significance is that of the whole fit. */
     const double vz = model->vz_shifts[vz_sector].value, miss = model->miss_shifts[miss_sector].value;
-    if (model->misalignment_sigmas > SIGNIFICANT_SIGMAS && (vz > VZ_SHIFT_LIMIT || miss > MISS_SHIFT_LIMIT)) {
+    /* Tracks that do not come from the beam line can pull the fit by a part of their scatter. */
+    const bool is_large =
+        vz > hypot(VZ_SHIFT_LIMIT, model->unexplained_vz) || miss > hypot(MISS_SHIFT_LIMIT, model->unexplained_miss);
+    if (model->misalignment_sigmas > SIGNIFICANT_SIGMAS && is_large) {
         result->verdict = VERDICT_FAULT;
         check_say(result,
                   "The sectors disagree about where the tracks come from. The vertices of sector %d are off by "
@@ -50,7 +72,7 @@ static void check_alignment(check *result, const vertex_model *model)
         check_say(result, "The vertices of the sectors agree within %.1f mm along the beam and %.1f mm across it.",
                   MM * (vz + model->vz_shifts[vz_sector].error), MM * (miss + model->miss_shifts[miss_sector].error));
     } else {
-        check_give_up(result, TOO_FEW);
+        check_give_up(result, why_not_judged(model, false));
     }
 }
 
@@ -61,7 +83,7 @@ static void check_beam_position(check *result, const run_health *health, bool is
     const measured_value offset = beam_offset(model);
     result->verdict = judge(offset, BEAM_OFFSET_LIMIT);
     if (result->verdict == VERDICT_NOT_JUDGED) {
-        check_say(result, "%s", is_misaligned ? ALIGN_FIRST : TOO_FEW);
+        check_say(result, "%s", why_not_judged(model, is_misaligned));
         return;
     }
     check_say(result, "The beam is %.2f +- %.2f mm from where the constants put it", MM * offset.value,
@@ -94,6 +116,8 @@ static void check_raster(check checks[N_CHECKS], const run_health *health)
     } else if (checks[CHECK_T0].verdict == VERDICT_FAULT || checks[CHECK_DRIFT].verdict == VERDICT_FAULT ||
                checks[CHECK_RESOLUTION].verdict == VERDICT_FAULT) {
         check_give_up(result, "The drift times must be calibrated first.");
+    } else if (health->vertices.unexplained_miss > SLOW_TRACKS_FACTOR * width.value) {
+        check_give_up(result, why_not_judged(&health->vertices, false));
     } else if (judge(width, BEAM_WIDTH_LIMIT) == VERDICT_FAULT) {
         result->verdict = VERDICT_FAULT;
         check_say(result,
@@ -111,18 +135,19 @@ static void check_solenoid(check *result, const run_health *health, bool is_misa
 {
     const assumed_conditions *assumed = &health->assumed;
     const measured_value shift = health->vertices.solenoid_z;
-    result->verdict = judge(shift, SOLENOID_LIMIT);
+    result->verdict =
+        health->vertices.unexplained_vz > MOSTLY_DECAYS ? VERDICT_NOT_JUDGED : judge(shift, SOLENOID_LIMIT);
     if (assumed->is_set && !assumed->varies && assumed->solenoid_scale == 0) {
         result->verdict = VERDICT_NOT_APPLICABLE;
         check_say(result, "The solenoid is off.");
     } else if (result->verdict == VERDICT_NOT_JUDGED) {
-        check_say(result, "%s", is_misaligned ? ALIGN_FIRST : "There are too few slow tracks to tell.");
+        check_say(result, "%s", why_not_judged(&health->vertices, is_misaligned));
     } else if (result->verdict == VERDICT_FINE) {
-        check_say(result, "The solenoid is %.1f +- %.1f cm from where it was assumed to be.", fabs(shift.value),
+        check_say(result, "The solenoid is %.2f +- %.2f cm from where it was assumed to be.", fabs(shift.value),
                   shift.error);
     } else {
         check_say(result,
-                  "The vz of slow tracks differs from that of fast ones, as if the solenoid stood %.1f +- %.1f cm "
+                  "The vz of slow tracks differs from that of fast ones, as if the solenoid stood %.2f +- %.2f cm "
                   "further %s than was assumed. That biases phi.",
                   fabs(shift.value), shift.error, shift.value > 0 ? "downstream" : "upstream");
         if (assumed->varies)
@@ -139,7 +164,7 @@ void check_vertices(check checks[N_CHECKS], const run_health *health)
 {
     const char *obstacle = NULL;
     if (times_lose_most_tracks(health))
-        obstacle = "The T0s must be corrected first.";
+        obstacle = T0S_FIRST;
     else if (health->vertices.tracks == 0 && health->tracks > 0)
         obstacle = "With the torus off and the solenoid on, tracks cannot be followed back to the target.";
     if (obstacle) {

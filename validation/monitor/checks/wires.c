@@ -1,6 +1,7 @@
 #include "validation/monitor/checks/wires.h"
 
 #include "data/error.h"
+#include "validation/monitor/checks/timing.h"
 
 /* A track loses nothing by one missing hit, so dead wires matter when this many touch (half of a signal cable), or when
  * they make up this share of all wires. */
@@ -103,5 +104,8 @@ void check_wires(check checks[N_CHECKS], const run_health *health)
 {
     check_dead_wires(&checks[CHECK_DEAD_WIRES], &health->wires);
     check_hot_wires(&checks[CHECK_HOT_WIRES], health);
-    check_efficiency(&checks[CHECK_EFFICIENCY], &health->wires);
+    if (times_lose_most_tracks(health))
+        check_give_up(&checks[CHECK_EFFICIENCY], T0S_FIRST);
+    else
+        check_efficiency(&checks[CHECK_EFFICIENCY], &health->wires);
 }

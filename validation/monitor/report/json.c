@@ -126,6 +126,8 @@ static void put_vertex_fit(json_writer *json, const vertex_model *model)
     put_estimate(json, "beam_y_mm", model->beam_y, MM);
     put_estimate(json, "beam_width_mm", model->beam_width, MM);
     put_estimate(json, "solenoid_shift_cm", model->solenoid_z, 1);
+    json_put_number(json, "unexplained_vz_mm", MM * model->unexplained_vz);
+    json_put_number(json, "unexplained_miss_mm", MM * model->unexplained_miss);
     json_put_number(json, "misalignment_sigmas", model->misalignment_sigmas);
     json_end(json);
 }

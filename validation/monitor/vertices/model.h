@@ -6,11 +6,9 @@
  *   - A beam offset makes both vary as the sine of the track's azimuth, through all sectors.
  *   - A shifted solenoid moves vz roughly as 1/p^2, alike in all sectors and for both charges. It hardly changes the
  *     miss, because a field that is symmetric about the beam line conserves the canonical angular momentum.
- *   - Misalignment moves both in each sector separately, as a smooth function of where the track crosses the chambers.
+ *   - Misalignment moves both in each sector separately, as a smooth function of the track's angles and momentum.
  *
- * The terms of misalignment have a Gaussian prior, whose width is chosen by the evidence (the marginal likelihood), so
- * they stay at 0 unless the tracks ask for them. Misalignment can imitate the other two causes in part, and so it adds
- * to their errors. Units are cm. */
+ * Misalignment and decays can imitate the other two causes in part, and so they add to their errors. Units are cm. */
 #pragma once
 
 #include "validation/monitor/sample.h"
@@ -26,8 +24,11 @@ typedef struct {
     measured_value vz_shifts[N_SECTORS], miss_shifts[N_SECTORS];
     double misalignment_sigmas; /* the evidence for any misalignment at all, as a number of standard deviations */
 
-    /* How much more the fast tracks scatter about the fitted beam line than their errors explain: the square root of
-     * the difference of the variances. */
+    /* How much more the tracks scatter about the model than their errors explain: the root of the difference of the
+     * variances. Decays, an unknown raster and wrong drift times all add to it. */
+    double unexplained_vz, unexplained_miss;
+
+    /* The same for the miss of fast tracks alone, whose scattering is small. */
     measured_value beam_width;
 } vertex_model;
 

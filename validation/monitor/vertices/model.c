@@ -1,0 +1,142 @@
+#include "validation/monitor/vertices/model.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "validation/monitor/vertices/narrow.h"
+#include "validation/monitor/vertices/solver.h"
+
+/* Shifts of six sectors at random have a common part, which is the same as a beam offset, and a part that depends on
+ * momentum, as that of a shifted solenoid does. In simulation, each is up to about this share of the shifts. The same
+ * holds for the unexplained scatter in vz: it comes from decays, whose products are slow and start downstream. */
+static const double IMITATED_SHARE = 0.5;
+/* GeV. Above this momentum, scattering is small and does not depend on the particle's mass. */
+static const double FAST_MOMENTUM = 2.5;
+
+/* The mean is weighted by the tracks' errors, so that a few badly measured ones do not dominate it. */
+static measured_value sector_shift(const vertex_solution *solution, const track_list *sample, int sector,
+                                   vertex_measure measure)
+{
+    double total_weight = 0, square = 0, variance = 0;
+    for (size_t i = 0; i < sample->count; i++) {
+        if (!sample->tracks[i].has_vertex || sample->tracks[i].sector != sector)
+            continue;
+        const vertex_equation own = vertex_equation_of(&sample->tracks[i], measure);
+        const double weight = 1 / (own.error * own.error);
+        double shift = 0;
+        for (int k = N_COMMON_PARAMETERS; k < N_SLOPES; k++) {
+            shift += own.slopes[k] * solution->values[own.parameters[k]];
+            for (int m = N_COMMON_PARAMETERS; m < N_SLOPES; m++)
+                variance +=
+                    weight * own.slopes[k] * own.slopes[m] * solution->covariance[own.parameters[k]][own.parameters[m]];
+        }
+        square += weight * shift * shift;
+        total_weight += weight;
+    }
+    if (total_weight == 0)
+        return NOT_MEASURED;
+    return (measured_value){sqrt(square / total_weight), sqrt(variance / total_weight)};
+}
+
+static double root_mean_square(const measured_value shifts[N_SECTORS])
+{
+    double count = 0, square = 0;
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        if (!isnan(shifts[sector].value)) {
+            count++;
+            square += shifts[sector].value * shifts[sector].value;
+        }
+    return sqrt(square / count);
+}
+
+/* `other_effects` is the size of the shifts that could imitate the parameter. */
+static measured_value common_parameter(const vertex_solution *solution, int parameter, double other_effects)
+{
+    const double statistical = sqrt(solution->covariance[parameter][parameter]);
+    return (measured_value){solution->values[parameter], hypot(statistical, IMITATED_SHARE * other_effects)};
+}
+
+/* The width of the fast tracks' misses, in cm or divided by their errors. `values` has room for all tracks. */
+static spread fast_misses(const vertex_solution *solution, const track_list *sample, bool as_pulls, double *values)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < sample->count; i++) {
+        const sampled_track *track = &sample->tracks[i];
+        if (track->has_vertex && track->charge != 0 && fabsf(track->q_over_p) * FAST_MOMENTUM < 1) {
+            const vertex_equation own = vertex_equation_of(track, MEASURE_MISS);
+            values[count++] = vertex_residual(&own, solution->values) / (as_pulls ? own.error : 1);
+        }
+    }
+    return spread_of_unsorted(values, count);
+}
+
+static measured_value beam_width(const vertex_solution *solution, const track_list *sample, double *values)
+{
+    const spread misses = fast_misses(solution, sample, false, values);
+    const double expected = misses.width / fast_misses(solution, sample, true, values).width;
+    if (misses.count < FEWEST_VERTICES || !(expected > 0))
+        return NOT_MEASURED;
+    const double excess = fmax(misses.width * misses.width - expected * expected, 0);
+    return (measured_value){sqrt(excess), sqrt(excess + 2 * misses.width * misses.width_error) - sqrt(excess)};
+}
+
+static void describe(vertex_model *model, const vertex_solution *solution, const track_list *sample)
+{
+    for (int sector = 0; sector < N_SECTORS; sector++) {
+        model->vz_shifts[sector] = sector_shift(solution, sample, sector, MEASURE_VZ);
+        model->miss_shifts[sector] = sector_shift(solution, sample, sector, MEASURE_MISS);
+    }
+    model->misalignment_sigmas = sqrt(2 * solution->evidence_gain);
+    model->unexplained_vz = solution->unexplained[MEASURE_VZ];
+    model->unexplained_miss = solution->unexplained[MEASURE_MISS];
+    model->beam_x = common_parameter(solution, VERTEX_BEAM_X, root_mean_square(model->miss_shifts));
+    model->beam_y = common_parameter(solution, VERTEX_BEAM_Y, root_mean_square(model->miss_shifts));
+    model->solenoid_z =
+        common_parameter(solution, VERTEX_SOLENOID_Z, hypot(root_mean_square(model->vz_shifts), model->unexplained_vz));
+}
+
+static bool fit_tracks(vertex_model *model, track_list *sample, double *values)
+{
+    vertex_solution solution;
+    flatten_narrow_quantities(sample, values);
+    if (!vertex_solve(&solution, sample))
+        return false;
+    describe(model, &solution, sample);
+    model->beam_width = beam_width(&solution, sample, values);
+    return true;
+}
+
+static void describe_no_fit(vertex_model *model)
+{
+    model->beam_x = model->beam_y = model->solenoid_z = model->beam_width = NOT_MEASURED;
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        model->vz_shifts[sector] = model->miss_shifts[sector] = NOT_MEASURED;
+    model->misalignment_sigmas = model->unexplained_vz = model->unexplained_miss = NAN;
+}
+
+bool vertex_model_fit(vertex_model *model, const track_list *sample)
+{
+    bool feels_solenoid = false;
+    model->tracks = 0;
+    for (size_t i = 0; i < sample->count; i++)
+        if (sample->tracks[i].has_vertex) {
+            model->tracks++;
+            feels_solenoid |= sample->tracks[i].vz_per_solenoid_shift != 0;
+        }
+    describe_no_fit(model);
+    if (model->tracks < FEWEST_VERTICES)
+        return true;
+
+    track_list copy = {.tracks = malloc(sample->count * sizeof *copy.tracks), .count = sample->count};
+    double *values = malloc(sample->count * sizeof *values);
+    bool has_memory = copy.tracks && values;
+    if (has_memory) {
+        memcpy(copy.tracks, sample->tracks, sample->count * sizeof *copy.tracks);
+        has_memory = fit_tracks(model, &copy, values);
+    }
+    if (!feels_solenoid)
+        model->solenoid_z = NOT_MEASURED;
+    free(values);
+    track_list_free(&copy);
+    return has_memory;
+}
