@@ -312,15 +312,16 @@ static bool write_detail_tables(const reco_context *context, const event_work *e
 static bool write_swum_tracks(const batch *all, const event_work *event, results *out)
 {
     const reco_settings *settings = &all->context->settings;
-    track_swimmer swimmer;
     bank_writer banks;
-    track_swimmer_start(&swimmer, all, event);
     if (settings->banks)
         bank_writer_start(&banks, all->context, event, out);
-    for (const swum_track *track; (track = track_swimmer_next(&swimmer));)
-        if ((settings->surface_rows && !write_surface_rows(event->input, track, out)) ||
-            (settings->banks && !write_track_banks(&banks, track)))
+    for (int i = 0; i < event->n_tracks + event->n_hb_tracks; i++) {
+        swum_track track;
+        swim_next_track(all, event, i, &track);
+        if ((settings->surface_rows && !write_surface_rows(event->input, &track, out)) ||
+            (settings->banks && !write_track_banks(&banks, &track)))
             return false;
+    }
     return true;
 }
 

@@ -3,6 +3,6 @@
 
 #include "reco/engines/batch.h"
 
-/* Writes the rows that the settings ask for, if any. The event's rows in the track tables must be the last ones in
- * `out`. False where memory runs out. */
+/* Writes the rows that the settings ask for, if any. It must be called for each event of the batch in order, and the
+ * event's rows in the track tables must be the last ones in `out`. False where memory runs out. */
 bool write_detail(const batch *all, const event_work *event, results *out);

@@ -1,22 +1,16 @@
 #include "reco/engines/trajectories.h"
 
-void track_swimmer_start(track_swimmer *swimmer, const batch *all, const event_work *event)
+static void fill_queue(const batch *all, const event_work *event, int index)
 {
-    swimmer->all = all;
-    swimmer->event = event;
-    swimmer->next = swimmer->first_swum = swimmer->n_swum = 0;
-}
-
-static void swim_next_tracks(track_swimmer *swimmer, int left)
-{
-    const reco_context *context = swimmer->all->context;
-    swimmer->first_swum = swimmer->next;
-    swimmer->n_swum = next_lanes(swimmer->all, left);
+    const reco_context *context = all->context;
     const track_fit *fits[MOST_LANES];
-    for (int i = 0; i < swimmer->n_swum; i++)
-        fits[i] = swimmer->event->vertices[swimmer->next + i].fit;
-    const int lookups = context->kernels->swim(&context->model, fits, swimmer->courses, swimmer->n_swum);
-    count_lanes(swimmer->all, swimmer->n_swum, lookups);
+    int count = 0;
+    for (; event < all->events + all->n_events && count < context->kernels->lanes; event++, index = 0)
+        while (index < event->n_tracks + event->n_hb_tracks && count < context->kernels->lanes)
+            fits[count++] = event->vertices[index++].fit;
+    count_lanes(all, count, context->kernels->swim(&context->model, fits, all->swims->courses, count));
+    all->swims->count = count;
+    all->swims->next = 0;
 }
 
 /* A track that could not be followed back to the beam has its vertex in region 1. A time of flight still needs its
@@ -44,26 +38,18 @@ static void cross_surfaces(const surface_set *surfaces, swum_track *track)
     }
 }
 
-const swum_track *track_swimmer_next(track_swimmer *swimmer)
+void swim_next_track(const batch *all, const event_work *event, int index, swum_track *track)
 {
-    const event_work *event = swimmer->event;
-    const int index = swimmer->next, left = event->n_tracks + event->n_hb_tracks - index;
-    if (left == 0)
-        return NULL;
-    if (index == swimmer->first_swum + swimmer->n_swum)
-        swim_next_tracks(swimmer, left);
-    swimmer->next++;
-
-    swum_track *track = &swimmer->track;
+    if (all->swims->next == all->swims->count)
+        fill_queue(all, event, index);
     track->stage = index < event->n_tracks ? STAGE_TIME_BASED : STAGE_HIT_BASED;
     track->id = 1 + (index < event->n_tracks ? index : index - event->n_tracks);
     track->vertex = &event->vertices[index];
     track->sector = track->vertex->fit->sector;
-    trajectory *course = &swimmer->courses[index - swimmer->first_swum];
+    trajectory *course = &all->swims->courses[all->swims->next++];
     trajectory_set_vertex(course, track->vertex->approach.z, path_to_chambers(&track->vertex->approach));
     track->course = course;
-    cross_surfaces(&swimmer->all->context->surfaces, track);
-    return track;
+    cross_surfaces(&all->context->surfaces, track);
 }
 
 bool write_surface_rows(const dc_event *event, const swum_track *track, results *out)

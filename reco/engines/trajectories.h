@@ -40,20 +40,9 @@ struct swim_queue {
     trajectory courses[MOST_LANES];
 };
 
-/* Hands out an event's tracks, first the time-based and then the hit-based ones, and swims as many at a time as the
- * SIMD lanes hold. */
-typedef struct {
-    const batch *all;
-    const event_work *event;
-    int next, first_swum, n_swum; /* indices in the event's vertices */
-    trajectory courses[MOST_LANES];
-    swum_track track;
-} track_swimmer;
-
-void track_swimmer_start(track_swimmer *swimmer, const batch *all, const event_work *event);
-
-/* NULL after the last track. The result lasts until the next call. */
-const swum_track *track_swimmer_next(track_swimmer *swimmer);
+/* Swims the track of the event's vertex number `index`. The calls must go through all the vertices of the batch in
+ * order. The track's course lasts until the next call. */
+void swim_next_track(const batch *all, const event_work *event, int index, swum_track *track);
 
 /* Appends the track's rows of TABLE_SURFACES. False where memory runs out. */
 bool write_surface_rows(const dc_event *event, const swum_track *track, results *out);
