@@ -92,6 +92,12 @@ class Stale(CliTest):
         yaml.write_text(yaml.read_text().replace("-3", "-2"))
         self.assertIn(str(yaml), self.farm("--local", expect=1))
 
+    def test_an_edited_table_of_surfaces_is_named_in_a_farm_of_hipo_files(self):
+        surfaces = self.write("surfaces.txt", "15 1 all sphere 175\n")
+        self.farm(self.inputs[0], "--surfaces", "surfaces.txt", "--format", "hipo", "--local")
+        surfaces.write_text("15 1 all sphere 176\n")
+        self.assertIn(str(surfaces), self.farm("--local", expect=1))
+
     def test_a_plan_keeps_the_snapshot_that_the_environment_named(self):
         snapshot = Snapshot(self.folder / "ccdb.sqlite").add(T0, t0_rows(lambda *cable: 1))
         other = Snapshot(self.folder / "other.sqlite").add(T0, t0_rows(lambda *cable: 2))
