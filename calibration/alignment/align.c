@@ -24,7 +24,9 @@ enum { LAST_STAGE = sizeof stages / sizeof *stages - 1 };
 /* With this many tracks from the foils, a sector's vertex is known to about 0.4 mm. */
 enum { MIN_SECTOR_TRACKS = 100 };
 #define SETTLED_CHANGE 0.25 /* of the errors */
-#define ABSURD_CHANGE 8.0   /* of the prior widths: 3 cm, or 0.8 degrees */
+/* No surveyed chamber is this far from its constants. */
+#define ABSURD_SHIFT 3.0    /* cm */
+#define ABSURD_ROTATION 1.0 /* degrees */
 
 /* The limits beyond which the target is in doubt. */
 #define MIN_FOIL_SHARE 0.6   /* of the straight tracks */
@@ -39,6 +41,7 @@ typedef struct {
     bool has_start; /* set, with the result's `start`, before any track is fitted */
     int32_t first_run;
     alignment_setup setup;
+    double prior_widths[REGION_PARAMETERS];
     alignment_sums *parcels; /* by slot */
 } iteration;
 
@@ -145,6 +148,23 @@ static vec3 target_centre(const target_foils *foils, const sector_sums *sums)
     return (vec3){0, 0, z};
 }
 
+/* The weak modes go where the parameters with the narrowest prior want them. So where the tracks show that a kind of
+ * parameter changes by more than usual, its prior is widened to the root mean square of those changes. */
+static void widen_prior(iteration *work)
+{
+    const alignment *result = work->result;
+    double squares[REGION_PARAMETERS] = {0}, count = 0;
+    for (int sector = 0; sector < N_SECTORS; sector++) {
+        double start[SECTOR_PARAMETERS];
+        parameters_from_layout(&result->start, sector, start);
+        for (int i = 0; i < SECTOR_PARAMETERS; i++)
+            squares[i % REGION_PARAMETERS] += pow(result->sectors[sector].values[i] - start[i], 2);
+        count += N_REGIONS * aligns_sector(&result->plan, sector);
+    }
+    for (int i = 0; i < REGION_PARAMETERS; i++)
+        work->prior_widths[i] = fmax(parameter_prior_width(i), sqrt(squares[i] / count));
+}
+
 /* Raises *change to the step of this sector, in units of its errors. */
 static bool update_sector(iteration *work, int sector, double *change, dc_error *error)
 {
@@ -152,14 +172,20 @@ static bool update_sector(iteration *work, int sector, double *change, dc_error 
     const sector_sums *sums = &result->after.sectors[sector];
     double start[SECTOR_PARAMETERS], own_change;
     parameters_from_layout(&result->start, sector, start);
-    const sector_setup setup = {sector, start, work->setup.centres.of[sector], target_centre(&work->setup.foils, sums)};
+    const sector_setup setup = {
+        .sector = sector,
+        .prior_values = start,
+        .prior_widths = work->prior_widths,
+        .centres = work->setup.centres.of[sector],
+        .target = target_centre(&work->setup.foils, sums),
+    };
     if (!solve_sector(&result->sectors[sector], &sums->equations, &setup, &own_change))
         return error_set(error, "out of memory");
     *change = fmax(*change, own_change);
 
     for (int i = 0; i < SECTOR_PARAMETERS; i++) {
         const double moved = result->sectors[sector].values[i] - start[i];
-        if (!(fabs(moved) < ABSURD_CHANGE * parameter_prior_width(i)))
+        if (!(fabs(moved) < (i % REGION_PARAMETERS < ROTATION_X ? ABSURD_SHIFT : ABSURD_ROTATION)))
             return error_set(error,
                              "the fit changes %s of region %d in sector %d by %.2f, which is too much for a real "
                              "misalignment; check --target and the beam position",
@@ -176,6 +202,7 @@ static bool iterate(iteration *work, dc_error *error)
             return false;
         if (pass == 0)
             result->before = result->after;
+        widen_prior(work);
         double change = 0;
         for (int sector = 0; sector < N_SECTORS; sector++)
             if (aligns_sector(&result->plan, sector) && !update_sector(work, sector, &change, error))

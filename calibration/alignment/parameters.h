@@ -19,7 +19,7 @@ enum {
 /* The name of the column that holds one of a sector's parameters. */
 const char *parameter_name(int parameter);
 
-/* The standard deviation of the prior, which is centred on the table that the fit starts from. */
+/* The least standard deviation of the prior, which is centred on the table that the fit starts from. */
 double parameter_prior_width(int parameter);
 
 void parameters_from_layout(const chamber_layout *layout, int sector, double values[SECTOR_PARAMETERS]);

@@ -18,12 +18,17 @@ typedef struct {
     double vectors[N][N], information[N];
 } mode_set;
 
-static bool find_modes(const sector_equations *equations, mode_set *modes)
+static double prior_width(const sector_setup *setup, int parameter)
+{
+    return setup->prior_widths[parameter % REGION_PARAMETERS];
+}
+
+static bool find_modes(const sector_equations *equations, const sector_setup *setup, mode_set *modes)
 {
     double scaled[N][N];
     for (int i = 0; i < N; i++)
         for (int j = 0; j < N; j++)
-            scaled[i][j] = parameter_prior_width(i) * equations->matrix[i][j] * parameter_prior_width(j);
+            scaled[i][j] = prior_width(setup, i) * equations->matrix[i][j] * prior_width(setup, j);
     gsl_eigen_symmv_workspace *workspace = gsl_eigen_symmv_alloc(N);
     if (!workspace)
         return false;
@@ -55,30 +60,30 @@ static double mode_variance(const mode_set *modes, int mode)
 }
 
 static double take_step(sector_alignment *alignment, const mode_set *modes, const sector_equations *equations,
-                        const double *prior_values)
+                        const sector_setup *setup)
 {
     double gradient[N], chi2 = 0;
     for (int i = 0; i < N; i++)
-        gradient[i] = parameter_prior_width(i) * equations->vector[i] -
-                      (alignment->values[i] - prior_values[i]) / parameter_prior_width(i);
+        gradient[i] = prior_width(setup, i) * equations->vector[i] -
+                      (alignment->values[i] - setup->prior_values[i]) / prior_width(setup, i);
     for (int mode = 0; mode < N; mode++) {
         const double step = component(modes, mode, gradient) * mode_variance(modes, mode);
         chi2 += step * step / mode_variance(modes, mode);
         for (int i = 0; i < N; i++)
-            alignment->values[i] += parameter_prior_width(i) * modes->vectors[i][mode] * step;
+            alignment->values[i] += prior_width(setup, i) * modes->vectors[i][mode] * step;
     }
     return sqrt(chi2 / N);
 }
 
-static void set_errors(sector_alignment *alignment, const mode_set *modes)
+static void set_errors(sector_alignment *alignment, const mode_set *modes, const sector_setup *setup)
 {
     for (int i = 0; i < N; i++) {
         double strong = 0, weak = 0;
         for (int mode = 0; mode < N; mode++)
             *(is_weak(modes, mode) ? &weak : &strong) +=
                 modes->vectors[i][mode] * modes->vectors[i][mode] * mode_variance(modes, mode);
-        alignment->errors[i] = parameter_prior_width(i) * sqrt(strong + weak);
-        alignment->track_errors[i] = parameter_prior_width(i) * sqrt(strong);
+        alignment->errors[i] = prior_width(setup, i) * sqrt(strong + weak);
+        alignment->track_errors[i] = prior_width(setup, i) * sqrt(strong);
     }
 }
 
@@ -98,7 +103,7 @@ static double sector_rotation(weak_mode_kind kind, const sector_setup *setup, do
     parameters_from_layout(&turned, setup->sector, direction);
     double length = 0;
     for (int i = 0; i < N; i++) {
-        direction[i] /= parameter_prior_width(i);
+        direction[i] /= prior_width(setup, i);
         length = hypot(length, direction[i]);
     }
     for (int i = 0; i < N; i++)
@@ -160,10 +165,10 @@ bool solve_sector(sector_alignment *alignment, const sector_equations *equations
                   double *change)
 {
     mode_set modes;
-    if (!find_modes(equations, &modes))
+    if (!find_modes(equations, setup, &modes))
         return false;
-    *change = take_step(alignment, &modes, equations, setup->prior_values);
-    set_errors(alignment, &modes);
+    *change = take_step(alignment, &modes, equations, setup);
+    set_errors(alignment, &modes, setup);
     name_weak_modes(alignment, &modes, setup);
     return true;
 }

@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     int sector;
     const double *prior_values; /* SECTOR_PARAMETERS of them */
+    const double *prior_widths; /* REGION_PARAMETERS of them */
     const vec3 *centres;        /* of its regions, tilted frame */
     vec3 target;                /* lab frame */
 } sector_setup;

@@ -3,6 +3,7 @@
 #include <gsl/gsl_sort.h>
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
+#include <string.h>
 
 /* A wire's neighbours are the wires up to REACH away from its number, in the layers of its superlayer or its region. */
 enum { REACH = 3, REGION_LAYERS = N_LAYERS / N_REGIONS, MAX_NEIGHBOURS = REGION_LAYERS * (2 * REACH + 1) };
@@ -14,21 +15,24 @@ enum { REACH = 3, REGION_LAYERS = N_LAYERS / N_REGIONS, MAX_NEIGHBOURS = REGION_
 /* A live wire's background differs from its neighbours' mean by about half of it: a gamma distribution of this shape.
  */
 #define BACKGROUND_SHAPE 4.0
-/* Most dead wires are silent, with at most this share of that background. The others only miss the tracks. */
-#define SILENT_BACKGROUND 0.01
+/* But this share of the live wires see next to none of it, since background comes in clumps. */
+#define SHELTERED_SHARE 0.05
+/* Most dead wires have no hit at all. The others pick up noise, and only miss the tracks. */
 #define SILENT_SHARE 0.95
 /* The chain: the chance that the next wire after a live one is dead, and the next after a dead one is live. */
 #define CHANCE_OF_DYING 0.001
 #define CHANCE_OF_RECOVERING 0.15
 #define MIN_DEAD_ODDS 9.0
+/* Silent wires that no track crosses count as dead only in a row this long, as a high-voltage group or a board gives.
+ */
+enum { MIN_UNCROSSED_ROW = 8 };
 
 /* A hot wire fires without a track in this share of the events, this many times as often as its neighbours do, and by
- * this many standard deviations more. */
+ * this many standard deviations more. The neighbours' rate is their upper quartile, so a whole noisy board or a clump
+ * of background is not hot: tracks still find good hits there, and would lose a superlayer without them. */
 #define HOT_OCCUPANCY 0.15
 #define HOT_RATIO 3.0
 #define HOT_SIGNIFICANCE 6.0
-/* Switching off a whole noisy board costs every track a superlayer, so that is done only above this occupancy. */
-#define HOT_BOARD_OCCUPANCY 0.6
 
 /* The background hits of the wires around one, in ascending order. */
 typedef struct {
@@ -60,17 +64,9 @@ static double expected_background(const neighbours *around)
 
 static bool is_hot(const wire_counts *wire, const neighbours *around, double events)
 {
-    const double background = background_of(wire), usual = around->counts[around->size / 2];
-    if (background > HOT_BOARD_OCCUPANCY * events && background > HOT_SIGNIFICANCE * HOT_SIGNIFICANCE)
-        return true;
+    const double background = background_of(wire), usual = around->counts[around->size * 3 / 4];
     return background > HOT_OCCUPANCY * events && background > HOT_RATIO * usual &&
            background - usual > HOT_SIGNIFICANCE * sqrt(background);
-}
-
-/* The log of the negative binomial probability of `count` hits, but for a term that does not depend on the mean. */
-static double log_background_likelihood(double count, double mean)
-{
-    return count * log(mean) - (count + BACKGROUND_SHAPE) * log(mean + BACKGROUND_SHAPE);
 }
 
 /* The likelihood of a wire's counts if it is dead, over that if it is live. */
@@ -80,11 +76,10 @@ static double dead_likelihood_ratio(const wire_counts *wire, double expected)
     const double missed = wire->crossed - wire->fired;
     double evidence = wire->fired * log(DEAD_EFFICIENCY / LIVE_EFFICIENCY) +
                       missed * log((1 - DEAD_EFFICIENCY) / (1 - LIVE_EFFICIENCY));
-    if (expected > 0) {
-        const double silence = log_background_likelihood(background_of(wire), SILENT_BACKGROUND * expected) -
-                               log_background_likelihood(background_of(wire), expected);
-        evidence += log(SILENT_SHARE * exp(silence) + 1 - SILENT_SHARE);
-    }
+    /* The chance that a live wire has no background hit. */
+    const double quiet =
+        SHELTERED_SHARE + (1 - SHELTERED_SHARE) * pow(1 + expected / BACKGROUND_SHAPE, -BACKGROUND_SHAPE);
+    evidence += log(1 - SILENT_SHARE + (wire->hits == 0 ? SILENT_SHARE / quiet : 0));
     return exp(fmin(fmax(evidence, -limit), limit));
 }
 
@@ -105,6 +100,17 @@ static void judge_layer(const double ratios[N_WIRES], uint8_t statuses[N_WIRES])
     }
 }
 
+static void acquit_uncrossed_rows(const wire_counts wires[N_WIRES], uint8_t statuses[N_WIRES])
+{
+    for (int first = 0, end; first < N_WIRES; first = end + 1) {
+        bool is_crossed = false;
+        for (end = first; end < N_WIRES && statuses[end] == WIRE_DEAD; end++)
+            is_crossed |= wires[end].crossed > 0;
+        if (!is_crossed && end - first < MIN_UNCROSSED_ROW)
+            memset(statuses + first, WIRE_GOOD, (size_t)(end - first));
+    }
+}
+
 static void mark_dead_wires(const wire_tally *tally, int sector, int first_layer, wire_status_map *statuses)
 {
     double expected[N_WIRES], ratios[N_WIRES];
@@ -116,6 +122,7 @@ static void mark_dead_wires(const wire_tally *tally, int sector, int first_layer
         for (int wire = 0; wire < N_WIRES; wire++)
             ratios[wire] = dead_likelihood_ratio(&tally->wires[sector][layer][wire], expected[wire]);
         judge_layer(ratios, statuses->of[sector][layer]);
+        acquit_uncrossed_rows(tally->wires[sector][layer], statuses->of[sector][layer]);
     }
 }
 

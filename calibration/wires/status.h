@@ -4,7 +4,7 @@
  * wire often sees only a few tracks, but wires die in groups that share a cable, a board or a high-voltage line. So
  * each layer is judged as a whole, as a hidden Markov chain of live and dead wires.
  *
- * A hot wire fires without a track far more often than its neighbours do, or in most events. */
+ * A hot wire fires without a track far more often than its neighbours do. */
 #pragma once
 
 #include "calibration/wires/tally.h"

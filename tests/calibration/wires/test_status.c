@@ -72,6 +72,19 @@ static void a_dead_layer_is_found_before_any_track_is(void **state)
     judge(tally, N_WIRES, 0);
 }
 
+static void quiet_wires_beside_a_clump_of_background_are_live(void **state)
+{
+    (void)state;
+    wire_tally *tally = healthy_tally(0, 250);
+    for (int wire = 20; wire < 60; wire++) {
+        tally->wires[0][3][wire] = (wire_counts){1, 1, 1, 1, 1};
+        tally->wires[0][9][wire].hits = 2;
+    }
+    for (int wire = 30; wire < 35; wire++)
+        tally->wires[1][3][wire].hits = 0;
+    judge(tally, 0, 0);
+}
+
 static void a_wire_with_noise_that_misses_the_tracks_is_dead(void **state)
 {
     (void)state;
@@ -80,7 +93,7 @@ static void a_wire_with_noise_that_misses_the_tracks_is_dead(void **state)
     judge(tally, 1, 0);
 }
 
-static void a_hot_wire_is_flagged_and_a_board_only_if_it_nearly_always_rings(void **state)
+static void a_hot_wire_is_flagged_and_a_ringing_board_is_not(void **state)
 {
     (void)state;
     wire_tally *tally = healthy_tally(10, 60);
@@ -90,7 +103,7 @@ static void a_hot_wire_is_flagged_and_a_board_only_if_it_nearly_always_rings(voi
             tally->wires[0][layer][wire].hits += EVENTS / 4;
             tally->wires[1][layer][wire].hits += EVENTS * 3 / 4;
         }
-    const wire_status_map statuses = judge(tally, 0, 97);
+    const wire_status_map statuses = judge(tally, 0, 1);
     assert_int_equal(statuses.of[5][3][111], WIRE_HOT);
     assert_int_equal(statuses.of[0][6][16], WIRE_GOOD);
 }
@@ -101,8 +114,9 @@ int main(void)
         cmocka_unit_test(a_healthy_detector_has_no_bad_wire),
         cmocka_unit_test(a_group_is_found_with_fewer_tracks_than_one_wire_needs),
         cmocka_unit_test(a_dead_layer_is_found_before_any_track_is),
+        cmocka_unit_test(quiet_wires_beside_a_clump_of_background_are_live),
         cmocka_unit_test(a_wire_with_noise_that_misses_the_tracks_is_dead),
-        cmocka_unit_test(a_hot_wire_is_flagged_and_a_board_only_if_it_nearly_always_rings),
+        cmocka_unit_test(a_hot_wire_is_flagged_and_a_ringing_board_is_not),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
