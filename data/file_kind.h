@@ -1,4 +1,4 @@
-/* Tells a file's format from its first bytes, whatever its name. */
+/* Recognises a file's format from its first bytes, whatever its name is. */
 #pragma once
 
 #include "data/error.h"
@@ -11,7 +11,7 @@ typedef enum {
     FILE_TEXT, /* plain or gzip; also a pipe, which cannot be looked into without using it up */
 } file_kind;
 
-/* False where the file is missing, unreadable, empty, a folder, or of none of these kinds. */
+/* Fails if the file is missing, unreadable, empty, a folder, or of none of these kinds. */
 bool file_kind_of(const char *path, file_kind *kind, dc_error *error);
 
 /* With its article, for messages: "a HIPO file". */

@@ -1,4 +1,4 @@
-/* dcreco profile: a whole run, its writing included, for the sake of its timers alone. */
+/* dcreco profile: does a whole run, including the writing, and reports only where the time went. */
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -20,7 +20,7 @@ static const command_spec command = {
     "profile",
     "INPUT... [OPTION...]",
     "Reconstruct as 'dcreco run' does, and show where the CPU time goes.\n\n"
-    "The tracks are written to a file in TMPDIR that is not kept.",
+    "The tracks are written to a temporary file in TMPDIR, which is not kept.",
     "  dcreco profile events.hipo\n"
     "  dcreco profile events.hipo -j 1 --json > before.json\n"
     "  dcreco profile events.hipo -j 1 --config cuts.conf --baseline before.json\n"
@@ -34,7 +34,7 @@ static const option_spec specs[] = {
     {"baseline", 0, OPTION_TEXT, offsetof(profile_options, baseline), "FILE",
      .help = "show the change from an earlier profile that --json printed"},
     {"trace", 0, OPTION_TEXT, offsetof(profile_options, trace), "FILE",
-     .help = "write what each thread did when, for Perfetto or chrome://tracing"},
+     .help = "write what each thread did and when, for Perfetto or chrome://tracing"},
     {"force", 'f', OPTION_FLAG, offsetof(profile_options, force), .help = "replace the trace file if it exists"},
     {0},
 };
@@ -110,7 +110,7 @@ static int measure(profile_state *state, const job_options *options)
         return command_failure(&command, &error);
     if (end == PIPELINE_DONE)
         return totals.losses ? EXIT_DAMAGED : EXIT_OK;
-    error_set(&error, "interrupted; the figures are of the events done so far");
+    error_set(&error, "interrupted; the figures describe the events done so far");
     return command_failure(&command, &error);
 }
 

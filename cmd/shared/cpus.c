@@ -10,7 +10,7 @@
 
 #include "cmd/shared/options.h"
 
-/* The number that is word `index` of a file; 0 where there is none. */
+/* The number that is word `index` of a file; 0 if there is none. */
 static double number_in(const char *folder, const char *name, int index)
 {
     char path[2 * PATH_MAX], words[2][32] = {"", ""};

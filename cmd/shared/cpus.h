@@ -5,5 +5,5 @@
 int usable_cpus(void);
 
 /* The tightest quota of the cgroups that the file `membership` lists and of their parents, in CPUs, rounded up. `root`
- * is where cgroups are mounted; versions 1 and 2 are read. INT_MAX where there is none. */
+ * is where cgroups are mounted; versions 1 and 2 are read. INT_MAX if there is none. */
 int cgroup_cpus(const char *membership, const char *root);

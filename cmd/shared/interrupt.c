@@ -3,7 +3,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 
-#include "reco/engines/timing.h"
+#include "data/clock.h"
 
 /* When the first signal came, or 0. A signal handler has nowhere else to keep it. */
 static _Atomic uint64_t requested_ns;

@@ -3,8 +3,9 @@
 
 #include <stdbool.h>
 
-/* From now on the signals only set the request; one that comes over a second after the first ends the process. A
- * limit on file size gives a write error instead of its signal, and a closed stderr does not end the work. */
+/* After this call, the two signals only make the request. A further one, more than a second later, ends the process.
+ * Also, reaching the limit on file size gives a write error and not a signal, and a closed stderr does not end the job.
+ */
 void interrupt_catch(void);
 
 /* May be called from any thread. */

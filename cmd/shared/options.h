@@ -1,4 +1,4 @@
-/* Command lines, from tables. A subcommand describes itself in a command_spec and its options in groups; a group's
+/* Parses command lines by tables. A subcommand describes itself in a command_spec and its options in groups; a group's
  * table can be shared among subcommands. --help, number checks and usage errors are then the same everywhere.
  *
  *     typedef struct { const char *output; int64_t events; } choices;
@@ -40,7 +40,7 @@ typedef struct {
     size_t offset;        /* of its field in the group's `values` */
     const char *argument; /* as --help shows it: "FILE". NULL for a flag */
     const char *help;     /* folded to fit; it should state the default */
-    double min, max;      /* of an integer or a number, ends included; no limits where both are 0 */
+    double min, max;      /* of an integer or a number, ends included; no limits if both are 0 */
     /* For OPTION_CUSTOM, called each time the option is given. On failure the message says what was expected. */
     bool (*parse)(const char *text, void *field, dc_error *error);
 } option_spec;
@@ -76,8 +76,8 @@ typedef struct {
     given_option given[MAX_GIVEN_OPTIONS]; /* in their order, for a command that passes options on */
 } command_line;
 
-/* Parses argv, whose first entry is the subcommand's name. True where the command should go on; false once it has
- * printed the help or a usage error. */
+/* Parses argv, whose first entry is the subcommand's name. Returns true if the command should go on, and false
+ * after it has printed the help or a usage error. */
 bool options_parse(const command_spec *command, const option_group *groups, int argc, char **argv, command_line *line);
 
 /* Whether the option of this long name was given. */
@@ -87,7 +87,7 @@ bool option_given(const command_line *line, const char *name);
 bool option_integer(const char *text, int64_t *value);
 bool option_number(const char *text, double *value);
 
-/* Reads finite numbers with `separator` between them. Returns how many, or 0 where there are more than `capacity` or
+/* Reads finite numbers with `separator` between them. Returns how many, or 0 if there are more than `capacity` or
  * the text is anything else. */
 int option_numbers(const char *text, char separator, double *values, int capacity);
 
@@ -103,5 +103,5 @@ int command_failure(const command_spec *command, const dc_error *error);
 /* Prints "dcreco NAME: warning: MESSAGE" on stderr. */
 void command_warning(const command_spec *command, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* Warns where an output in `format` ("HDF5", "HIPO" or "SVG") is named as if it had another. */
+/* Warns if the name of an output in `format` ("HDF5", "HIPO" or "SVG") suggests another format. */
 void command_check_ending(const command_spec *command, const char *path, const char *format);

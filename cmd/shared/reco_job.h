@@ -1,4 +1,4 @@
-/* The way from the options of cmd/shared/job_options.h to a running pipeline.
+/* Sets up and runs a pipeline from the options of cmd/shared/job_options.h.
  *
  *     job_options chosen = job_default_options();
  *     const option_group groups[] = {{"Output", my_specs, &mine}, JOB_OPTION_GROUPS(&chosen), {0}};
@@ -24,21 +24,21 @@ typedef struct {
     pipeline_job pipeline;
 } reco_job;
 
-/* Checks the inputs, and loads the settings, maps and constants. Returns EXIT_OK, or the exit code once it has printed
- * why not. Close the job either way. */
+/* Checks the inputs, and loads the settings, maps and constants. Returns EXIT_OK, or prints an error and returns
+ * its exit code. Close the job in either case. */
 int reco_job_open(reco_job *job, const command_spec *command, const job_options *options, char *const *inputs,
                   int n_inputs);
 void reco_job_close(reco_job *job);
 
-/* As output_file_create(), for an output that may be none of the files that the job reads. */
+/* Like output_file_create(), but refuses to overwrite any of the files that the job reads. */
 output_file *reco_job_create_output(const reco_job *job, const job_options *options, const char *path, bool force,
                                     dc_error *error);
 
-/* Opens the inputs afresh by `job->plan`, which the caller may have changed. */
+/* Opens the inputs again according to `job->plan`, which the caller may have changed. */
 bool reco_job_rewind(reco_job *job, dc_error *error);
 
 /* Runs the inputs through the pipeline; each further call starts from their beginning again. */
 pipeline_end reco_job_run(reco_job *job, pipeline_sink sink, pipeline_totals *totals, dc_error *error);
 
-/* Sets the attributes for all that the options decide about an event's rows. */
+/* Sets the attributes that record every option that affects an event's rows. */
 void reco_job_describe(const reco_job *job, const job_options *options, attribute_list *attributes);

@@ -1,5 +1,5 @@
-/* What the user sees of a pipeline on stderr: progress on a terminal while it runs, and then the warnings and the
- * summary. It sits in front of the sink that does the real work. */
+/* What the user sees of a pipeline on stderr: a line of progress while it runs, if stderr is a terminal, and then the
+ * warnings and the summary. The report is a sink that passes everything on to the one that does the real work. */
 #pragma once
 
 #include "cmd/shared/options.h"

@@ -1,6 +1,6 @@
-/* Reads the HDF5 files that `dcreco run` writes: attributes, and tables as groups of equal-length columns. Anything
- * else in a file is ignored, and a file that is not ours, or is damaged, gives an error. One thread at a time may use
- * HDF5. */
+/* Reads the HDF5 files that `dcreco run` writes. They hold root attributes and tables, and a table is a group of
+ * columns of equal length. Anything else in a file is ignored. A file that is not ours, or is damaged, gives an error.
+ * Only one thread at a time may use HDF5. */
 #pragma once
 
 #include <stdbool.h>
@@ -16,7 +16,7 @@ typedef struct h5_reader h5_reader;
 /* Whether the file starts with HDF5's signature. */
 bool h5_is_hdf5(const char *path);
 
-/* NULL on failure, which includes a missing `format_version` or one newer than OUTPUT_FORMAT_VERSION. */
+/* Returns NULL on failure, which includes a missing `format_version` or one newer than OUTPUT_FORMAT_VERSION. */
 h5_reader *h5_reader_open(const char *path, dc_error *error);
 void h5_reader_close(h5_reader *reader);
 
@@ -41,13 +41,13 @@ typedef struct {
 /* Every table, /timing included, in the order of their names. They live as long as the reader. */
 const h5_table *h5_reader_tables(const h5_reader *reader, size_t *count);
 
-/* NULL where there is none of that name. */
+/* Returns NULL if there is none of that name. */
 const h5_table *h5_reader_table(const h5_reader *reader, const char *name);
 const h5_column *h5_table_column(const h5_table *table, const char *name);
 
 /* Reads rows [first, first + count) of a column into `values`, converted to `type`, which is any but COLUMN_TEXT
- * unless the column is text itself. Long slices are cheapest: some 64,000 rows or more. False on failure, and where
- * the table, the column or the rows do not exist. */
+ * unless the column is text itself. Slices of whole chunks (CHUNK_MAX_ROWS) are the cheapest. Fails if the table, the
+ * column or the rows do not exist. */
 bool h5_reader_read(h5_reader *reader, const char *table, const char *column, column_type type, size_t first,
                     size_t count, void *values, dc_error *error);
 

@@ -245,15 +245,17 @@ static void decode_particles(const hipo_decoder *decoder, hipo_bank tracks, hipo
         if (hipo_get_integer(tracks, decoder->rechb.detector, row) != DETECTOR_DC || sector < 1 || sector > N_SECTORS ||
             particle < 0 || particle >= particles.rows)
             continue;
-        batch->particles[batch->n_particles++] =
-            (dc_particle){.track_row = hipo_get_int32(tracks, decoder->rechb.index, row),
-                          .pid = hipo_get_int32(particles, decoder->rechb.pid, particle),
-                          .sector = (uint8_t)(sector - 1),
-                          .charge = (int8_t)hipo_get_integer(particles, decoder->rechb.charge, particle),
-                          .px = (float)hipo_get_real(particles, decoder->rechb.px, particle),
-                          .py = (float)hipo_get_real(particles, decoder->rechb.py, particle),
-                          .pz = (float)hipo_get_real(particles, decoder->rechb.pz, particle),
-                          .beta = (float)hipo_get_real(particles, decoder->rechb.beta, particle)};
+        const dc_particle found = {.track_row = hipo_get_int32(tracks, decoder->rechb.index, row),
+                                   .pid = hipo_get_int32(particles, decoder->rechb.pid, particle),
+                                   .sector = (uint8_t)(sector - 1),
+                                   .charge = (int8_t)hipo_get_integer(particles, decoder->rechb.charge, particle),
+                                   .px = (float)hipo_get_real(particles, decoder->rechb.px, particle),
+                                   .py = (float)hipo_get_real(particles, decoder->rechb.py, particle),
+                                   .pz = (float)hipo_get_real(particles, decoder->rechb.pz, particle),
+                                   .beta = (float)hipo_get_real(particles, decoder->rechb.beta, particle)};
+        if (!isfinite(found.px + found.py + found.pz + found.beta))
+            continue;
+        batch->particles[batch->n_particles++] = found;
         event->n_particles++;
     }
 }

@@ -61,7 +61,7 @@ typedef union {
     double d;
 } cell_value;
 
-/* Returns the cell's type, or 0 where there is no such cell. */
+/* Returns the cell's type, or 0 if there is no such cell. */
 static char read_cell(hipo_bank bank, const hipo_column *column, int32_t row, cell_value *cell)
 {
     if (!column || column->type == '#' || row < 0 || row >= bank.rows)

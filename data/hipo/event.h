@@ -31,13 +31,13 @@ uint32_t hipo_event_tag(hipo_event event); /* 0 for physics */
 /* Steps through the nodes, starting from a zeroed `node`. False after the last, and at one that overruns the event. */
 bool hipo_event_next_node(hipo_event event, hipo_node *node);
 
-/* A node as a bank. False, with no rows, where it is not a whole number of the schema's rows. */
+/* A node as a bank. False, with no rows, if it is not a whole number of the schema's rows. */
 bool hipo_node_bank(hipo_node node, const hipo_schema *schema, hipo_bank *bank);
 
-/* The event's bank of this schema. It has no rows where it is absent or malformed, or `schema` is NULL. */
+/* The event's bank of this schema. It has no rows if it is absent or malformed, or `schema` is NULL. */
 hipo_bank hipo_event_bank(hipo_event event, const hipo_schema *schema);
 
-/* A cell of any numeric type. 0 where `column` is NULL or `row` is out of range. */
+/* A cell of any numeric type. 0 if `column` is NULL or `row` is out of range. */
 int64_t hipo_get_integer(hipo_bank bank, const hipo_column *column, int32_t row);
 double hipo_get_real(hipo_bank bank, const hipo_column *column, int32_t row);
 

@@ -1,4 +1,4 @@
-/* The bytes of HIPO, header version 6, for the hipo_ files of this folder alone. */
+/* The bytes of HIPO, header version 6, for use within this folder only. */
 #pragma once
 
 #include <stdint.h>

@@ -1,11 +1,12 @@
 /* Reads HIPO files (header version 6, little-endian; LZ4, gzip or uncompressed; with or without a trailer).
  *
- * For threads, reading has two steps. hipo_reader_next_entry() walks the record headers, cheaply and in order.
- * hipo_reader_load() reads and decompresses one record, and any number of threads may call it at once. A simple
- * program calls hipo_reader_next_event() instead of both.
+ * So that threads can share it, reading has two steps. hipo_reader_next_entry() walks the record headers, cheaply and
+ * in order. hipo_reader_load() reads and decompresses one record, and any number of threads may call it at once. A
+ * simple program calls hipo_reader_next_event() instead of both.
  *
- * Damage does not stop the reading. A stretch that is not a good record becomes an entry too, and loading it gives a
- * loss and whatever events can be trusted. So each loss belongs to one entry, and one shard reports it. */
+ * An entry (hipo_entry, which has nothing to do with the output column) says where a record is. Damage does not stop
+ * the reading: a stretch that is not a good record becomes an entry too, and loading it gives a loss and whatever
+ * events can be trusted. So each loss belongs to one entry, and exactly one shard reports it. */
 #pragma once
 
 #include <stddef.h>
@@ -19,7 +20,7 @@ typedef struct hipo_reader hipo_reader;
 
 typedef struct {
     int64_t position, size; /* bytes of the file */
-    int64_t n_events;       /* how many were lost; -1 where the file does not tell */
+    int64_t n_events;       /* how many were lost; -1 if the file does not tell */
     char message[320];      /* "bytes A to B: the cause; N events lost", without the file's name */
 } hipo_loss;
 
@@ -53,7 +54,7 @@ typedef struct {
     size_t stored_capacity, plain_capacity, event_capacity;
 } hipo_record;
 
-/* Reads the header, the dictionary and the trailer. NULL, with the cause, for a file of which nothing can be read:
+/* Reads the header, the dictionary and the trailer. Returns NULL, with the cause, if nothing can be read at all:
  * another format or version, big-endian, no dictionary, an unknown compression, records past the limit. */
 hipo_reader *hipo_reader_open(const char *path, dc_error *error);
 void hipo_reader_close(hipo_reader *reader); /* NULL is allowed */
@@ -62,13 +63,13 @@ const char *hipo_reader_path(const hipo_reader *reader);
 const hipo_dictionary *hipo_reader_dictionary(const hipo_reader *reader);
 int64_t hipo_reader_file_size(const hipo_reader *reader);
 
-/* The number of events that the trailer lists; -1 where there is no trailer to tell. */
+/* The number of events that the trailer lists; -1 if there is no trailer. */
 int64_t hipo_reader_listed_events(const hipo_reader *reader);
 
-/* READ_OK, READ_END, or READ_FAILED where the system cannot read the file. */
+/* READ_OK, READ_END, or READ_FAILED if the system cannot read the file. */
 read_status hipo_reader_next_entry(hipo_reader *reader, hipo_entry *entry, dc_error *error);
 
-/* Fills `record`; damage sets its `has_loss`. False only where the system cannot read the file or memory runs out. */
+/* Fills `record`; damage sets its `has_loss`. Fails only if the system cannot read the file or memory runs out. */
 bool hipo_reader_load(const hipo_reader *reader, const hipo_entry *entry, hipo_record *record, dc_error *error);
 void hipo_record_free(hipo_record *record);
 

@@ -167,7 +167,7 @@ static size_t decompress(const hipo_layout *layout, const uint8_t *stored, size_
 
 typedef enum { SIZES_FROM_INDEX, SIZES_FROM_EVENTS } size_source;
 
-/* Lists the events that lie wholly within the first `n_plain` bytes. True where they fill the record exactly. */
+/* Lists the events that lie wholly within the first `n_plain` bytes. Returns true if they fill the record exactly. */
 static bool cut_events(const hipo_layout *layout, hipo_record *record, size_t n_plain, size_source source)
 {
     size_t offset = 4 * (size_t)layout->n_events + layout->user_header_bytes;
@@ -222,7 +222,8 @@ static bool decompresses_in_place(const hipo_layout *layout, size_t n_stored)
            LZ4_versionNumber() >= FIRST_VERSION;
 }
 
-/* Makes room for the record, and returns the place to which its stored bytes are read. NULL if memory runs out. */
+/* Makes room for the record, and returns the place to which its stored bytes are read. Returns NULL if memory runs out.
+ */
 static uint8_t *reserve_record(const hipo_layout *layout, size_t n_stored, hipo_record *record)
 {
     const size_t n_plain = plain_bytes(layout), with_margin = n_plain + n_plain / 128 + 128; /* twice what LZ4 asks */

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-/* READ_OK where a record starts here, and READ_END where none does. */
+/* Returns READ_OK if a record starts here, and READ_END if none does. */
 static read_status entry_at(const hipo_file *file, int64_t position, hipo_entry *entry, dc_error *error)
 {
     uint8_t bytes[HIPO_HEADER_BYTES];
@@ -49,7 +49,7 @@ static int64_t sum_of_entries(hipo_event event)
     return sum;
 }
 
-/* The events that a record lists if it is a trailer, else -1. Only its contents tell a trailer from other records. */
+/* Gives the number of events that a record lists if it is a trailer, and otherwise -1. Only its contents show that. */
 static bool read_trailer(const hipo_file *file, const hipo_entry *entry, int64_t *listed, dc_error *error)
 {
     *listed = -1;
@@ -108,8 +108,8 @@ static read_status take_gap(hipo_walk *walk, hipo_entry *entry, dc_error *error)
     return READ_OK;
 }
 
-/* The Java library numbers its records from 1; the C++ library gives them all 0. A trailer tells more, where there is
- * one. */
+/* The Java library numbers its records from 1; the C++ library gives them all 0. The numbers are used only if there
+ * is no trailer, which tells more. */
 static bool take_missing_numbers(hipo_walk *walk, hipo_entry *entry)
 {
     const int64_t last = walk->last_number, number = entry->layout.number;
@@ -121,7 +121,7 @@ static bool take_missing_numbers(hipo_walk *walk, hipo_entry *entry)
     return true;
 }
 
-/* With no header where the record should end, another record may start within it: then it has lost bytes. */
+/* Called if no header follows the record. If another record starts within it, then it has lost bytes. */
 static bool check_extent(hipo_walk *walk, hipo_entry *entry, dc_error *error)
 {
     const int64_t end = entry->position + entry->size;
@@ -142,7 +142,7 @@ static bool check_extent(hipo_walk *walk, hipo_entry *entry, dc_error *error)
 }
 
 /* The record at the place that the file header names is the trailer, however damaged. After lost or added bytes the
- * trailer is elsewhere, but still last. READ_END where the record was a sound trailer. */
+ * trailer is elsewhere, but still last. Returns READ_END if the record was a sound trailer. */
 static read_status take_record(hipo_walk *walk, hipo_entry *entry, dc_error *error)
 {
     hipo_entry following;
@@ -168,7 +168,7 @@ static read_status take_record(hipo_walk *walk, hipo_entry *entry, dc_error *err
     return READ_OK;
 }
 
-/* What only the end of the file reveals. */
+/* Reports the losses that come to light only at the end of the file. */
 static read_status take_end(hipo_walk *walk, hipo_entry *entry)
 {
     if (walk->checked_the_end)

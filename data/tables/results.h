@@ -1,4 +1,4 @@
-/* What reconstruction gives: the rows of every output table, for a stretch of consecutive events. */
+/* What reconstruction produces: the rows of every output table, for a number of consecutive events. */
 #pragma once
 
 #include <stdbool.h>
@@ -69,10 +69,10 @@ typedef struct {
 const table_layout *table_layout_of(table_id table);
 size_t results_row_size(table_id table);
 
-/* Appends `count` zeroed rows and returns the first, or NULL where memory runs out. Earlier rows may move. */
+/* Appends `count` zeroed rows and returns the first, or NULL if memory runs out. Earlier rows may move. */
 void *results_append(results *all, table_id table, size_t count);
 
-/* Closes an event: the rows appended since the last call are its own. False where memory runs out. */
+/* Closes an event: the rows appended since the last call are its own. Returns false if memory runs out. */
 bool results_end_event(results *all);
 
 /* The rows that the closed event number `index` (from 0) has in a table, and their count. */

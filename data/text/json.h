@@ -44,11 +44,11 @@ void json_put_text(json_writer *json, const char *key, const char *text);
 
 typedef struct json_document json_document;
 
-/* NULL where the file cannot be read, is not JSON or is over 64 MB. */
+/* Returns NULL if the file cannot be read, is not JSON or is over 64 MB. */
 json_document *json_document_read(const char *path, dc_error *error);
 void json_document_destroy(json_document *document);
 
 /* The value at a path of keys and array indices joined by '/', such as "engines/read/median_us" or "slowest/0/event".
- * The path is a printf format. They give NaN or NULL where there is no such number or text. */
+ * The path is a printf format. They give NaN or NULL if there is no such number or text. */
 double json_find_number(const json_document *document, const char *path, ...) __attribute__((format(printf, 2, 3)));
 const char *json_find_text(const json_document *document, const char *path, ...) __attribute__((format(printf, 2, 3)));

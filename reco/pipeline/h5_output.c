@@ -20,7 +20,7 @@ static const column_layout timing_columns[] = {
     {"engine", COLUMN_TEXT, offsetof(timing_row, engine), "", "the engine's name"},
     {"cpu_time", COLUMN_DOUBLE, offsetof(timing_row, cpu_time), "s", "its CPU time, summed over the threads"},
     {"count", COLUMN_INT64, offsetof(timing_row, count), "", "how much work it did"},
-    {"counted", COLUMN_TEXT, offsetof(timing_row, counted), "", "what count is a count of"},
+    {"counted", COLUMN_TEXT, offsetof(timing_row, counted), "", "what the column count counts"},
 };
 
 static const table_layout timing_layout = {"timing", "CPU time and work of each engine; it differs from run to run",
@@ -40,7 +40,7 @@ void h5_output_close(h5_output *output)
     *output = (h5_output){0};
 }
 
-/* Notes what an earlier file lacks of a table. Fails if it lacks a table that every release has written. */
+/* Notes what an earlier file lacks of a table. Returns false if it lacks a table that every release has written. */
 static bool note_what_is_missing(h5_output *output, const h5_table *stored, const table_layout *layout)
 {
     char name[128];

@@ -1,4 +1,5 @@
-/* An HDF5 output in the making: the rows of a pipeline or of earlier files, the attributes, and /timing. */
+/* An HDF5 output that is being written. It gets its rows from a pipeline or from earlier files, and it adds the root
+ * attributes and the table /timing. */
 #pragma once
 
 #include "data/hdf5/reader.h"
@@ -8,7 +9,7 @@
 typedef struct {
     h5_writer *writer;
     attribute_list attributes;
-    /* Of the files that were copied in. */
+    /* The sums of /timing over the files that were copied in. */
     double cpu_seconds[N_ENGINES];
     int64_t counts[N_ENGINES];
 } h5_output;

@@ -38,7 +38,7 @@ typedef struct {
 
 int pipeline_slot_count(int threads)
 {
-    /* A second slot lets a thread go on while an earlier parcel is still in another's hands. */
+    /* A second slot lets a thread go on while another thread is still working on an earlier parcel. */
     return threads == 1 ? 1 : 2 * threads;
 }
 
@@ -63,7 +63,7 @@ static bool wait_for_slot(pipeline *shared)
     return ok;
 }
 
-/* Gives the worker its next parcel, and returns the slot for it; NULL where the work is over. */
+/* Gives the worker its next parcel, and returns the slot for it, or NULL if the work is over. */
 static ring_slot *take_parcel(pipeline *shared, pipeline_worker *worker)
 {
     const pipeline_job *job = shared->job;
@@ -77,7 +77,7 @@ static ring_slot *take_parcel(pipeline *shared, pipeline_worker *worker)
         if (status == READ_FAILED)
             fail(shared, &error);
         shared->exhausted = status != READ_OK;
-        /* Asked only now, so that a run with nothing left to do counts as complete. */
+        /* This is asked only now, so that a run with nothing left to do counts as complete. */
         shared->stopped = !shared->exhausted && job->should_stop && job->should_stop();
         if (!shared->exhausted && !shared->stopped)
             slot = &shared->slots[shared->n_taken++ % shared->n_slots];
@@ -98,7 +98,7 @@ static void commit(pipeline *shared, pipeline_worker *worker, pipeline_parcel *p
     worker->spent.serial_ns += pipeline_worker_book(worker, ENGINE_WRITE);
 }
 
-/* Marks the slot complete and, unless another thread is at it, commits all that are next in order. */
+/* Marks the slot as complete. Then commits every slot whose turn has come, unless another thread is doing that. */
 static void hand_in(pipeline *shared, pipeline_worker *worker, ring_slot *slot)
 {
     pthread_mutex_lock(&shared->ring_lock);

@@ -1,8 +1,10 @@
-/* Runs a source of events through the engines on several threads, and hands the rows on in the input's order.
+/* Runs a source of events through the engines on several threads, and passes the rows on in the order of the input.
  *
- * Each thread takes a parcel (a HIPO record), reads and decompresses it, and reconstructs it batch by batch into one
- * of a ring of slots. Whichever thread finds the oldest slot complete commits it. Only the taking and the committing
- * are done by one thread at a time, and the ring bounds the memory. The calling thread is one of the workers.
+ * The unit of work is a parcel, which is usually one HIPO record (data/input/event_source.h defines it). Each thread
+ * takes a parcel, reads and decompresses it, and reconstructs its events batch by batch. The rows go into a slot of a
+ * ring. Whichever thread finds that the oldest slot is complete commits it, which means handing it to the output.
+ * Only the taking and the committing are done by one thread at a time, and the size of the ring limits the memory.
+ * The calling thread is one of the workers.
  *
  * cmd/shared/reco_job.h sets all this up from a command line. */
 #pragma once
@@ -20,11 +22,11 @@ typedef struct {
     magnetic_field field;
 } pipeline_context;
 
-/* Gives the context for an event's run number and field scales. It is asked, from any thread, once for a parcel and
- * wherever those change; events without hits need none. Where it gives the same context, the batch goes on. */
+/* Gives the context for an event's run number and field scales. Any thread may ask. It asks once per parcel, and again
+ * whenever the run or the scales change; events without hits need no context. A new context starts a new batch. */
 typedef struct {
     void *state;
-    /* READ_OK; READ_LOSS where the event's scales are unusable, which marks it as damaged; or READ_FAILED. */
+    /* Returns READ_OK, READ_FAILED, or READ_LOSS if the event's scales are unusable, which marks it as damaged. */
     read_status (*acquire)(void *state, const dc_event *event, const pipeline_context **context, dc_error *error);
     void (*release)(void *state, const pipeline_context *context); /* may be NULL */
 } context_provider;
@@ -37,13 +39,13 @@ typedef struct {
     size_t count;
     const dc_event *events;
     const hipo_event *originals;     /* as the file has them; NULL for CSV */
-    const pipeline_context *context; /* NULL where no event needed one */
+    const pipeline_context *context; /* Returns NULL if no event needed one */
     const results *rows;             /* of the parcel so far */
     size_t first;                    /* the number of events[0] in `rows`, for results_of_event() */
-    const event_timing *times;       /* of each event, but for ENGINE_WRITE; NULL without a watcher */
+    const event_timing *times;       /* of each event, except ENGINE_WRITE; NULL without a watcher */
 } pipeline_batch;
 
-/* A parcel's outcome. */
+/* What came of one parcel. */
 typedef struct {
     int slot, input;
     const char *path;
@@ -51,20 +53,21 @@ typedef struct {
     double progress;
     results rows;
     pipeline_totals totals;
-    dc_error losses[2]; /* totals.losses of them: one for the record, one for its damaged events */
+    dc_error losses[2]; /* one for the record and one for its damaged events; totals.losses counts them */
 } pipeline_parcel;
 
 /* Where the results go. Any call may be NULL, and one that returns false ends the run. */
 typedef struct {
     void *state;
-    /* On the parcel's thread, while others run: after each of its batches, and after the last. */
+    /* These run on the parcel's thread, in parallel with others: the first after each batch, the second at the end. */
     bool (*take_batch)(void *state, const pipeline_batch *batch, dc_error *error);
     bool (*seal)(void *state, const pipeline_parcel *parcel, dc_error *error);
-    /* In the input's order, on one thread at a time, so it should be short. */
+    /* This runs in the order of the input and on one thread at a time, so it should be short. */
     bool (*commit)(void *state, const pipeline_parcel *parcel, dc_error *error);
-    /* Straight after the commit. It may keep the parcel's rows, if it leaves an empty set in their place. */
+    /* This follows straight after the commit. It may keep the parcel's rows, if it leaves an empty set in their place.
+     */
     bool (*take_rows)(void *state, results *rows, dc_error *error);
-    /* After commits, on any number of threads: for the long work that they left. */
+    /* This runs after commits, on any number of threads, and does the slow work that they left. */
     bool (*drain)(void *state, dc_error *error);
 } pipeline_sink;
 
@@ -81,10 +84,10 @@ typedef struct {
     context_provider contexts;
     pipeline_sink sink;
     const pipeline_watcher *watcher; /* may be NULL */
-    bool (*should_stop)(void);       /* may be NULL; once true, the parcels in hand are finished and no more taken */
+    bool (*should_stop)(void);       /* may be NULL; once true, no more parcels are started */
 } pipeline_job;
 
-/* Slots are numbered below this. A slot has one parcel from its first batch to its commit. */
+/* Slots are numbered below this. A parcel keeps its slot from its first batch until its commit. */
 int pipeline_slot_count(int threads);
 
 typedef enum { PIPELINE_DONE, PIPELINE_STOPPED, PIPELINE_FAILED } pipeline_end;

@@ -39,14 +39,14 @@ static double share_pct(const profile_figures *figures, int engine)
     return 100 * ratio(figures->engines[engine].mean_us, figures->engines[ALL_ENGINES].mean_us);
 }
 
-static double count_an_event(const profile_figures *figures, count_id count)
+static double count_per_event(const profile_figures *figures, count_id count)
 {
     return ratio((double)figures->totals.counts[count], (double)figures->totals.events);
 }
 
 static double lane_occupancy_pct(const profile_figures *figures)
 {
-    return 100 * ratio(count_an_event(figures, COUNT_LANES_USED), count_an_event(figures, COUNT_LANES_RUN));
+    return 100 * ratio(count_per_event(figures, COUNT_LANES_USED), count_per_event(figures, COUNT_LANES_RUN));
 }
 
 static double serial_share(const profile_figures *figures)
@@ -85,7 +85,7 @@ static void print_change(double now, double before, FILE *stream)
 
 static void print_engines(const profile_figures *figures, const json_document *baseline, FILE *stream)
 {
-    fprintf(stream, "%-17s %10s %8s %10s %10s%s\n", "CPU us an event", "mean", "share", "median", "99 %",
+    fprintf(stream, "%-17s %10s %8s %10s %10s%s\n", "CPU us per event", "mean", "share", "median", "99 %",
             baseline ? "   baseline     change" : "");
     for (int engine = 0; engine <= ALL_ENGINES; engine++) {
         fprintf(stream, "%-17s %10.2f %6.1f %% %10.2f %10.2f", row_name(engine), figures->engines[engine].mean_us,
@@ -98,9 +98,9 @@ static void print_engines(const profile_figures *figures, const json_document *b
 
 static void print_counts(const profile_figures *figures, const json_document *baseline, FILE *stream)
 {
-    fprintf(stream, "\n%-17s %10s%s\n", "Work an event", "mean", baseline ? "   baseline     change" : "");
+    fprintf(stream, "\n%-17s %10s%s\n", "Work per event", "mean", baseline ? "   baseline     change" : "");
     for (int i = 0; i < N_SHOWN_COUNTS; i++) {
-        const double mean = count_an_event(figures, counts[i].id);
+        const double mean = count_per_event(figures, counts[i].id);
         fprintf(stream, "%-17s %10.2f", counts[i].name, mean);
         if (baseline)
             print_change(mean, json_find_number(baseline, "counts_per_event/%s", counts[i].name), stream);
@@ -121,12 +121,14 @@ void profile_print(const profile_figures *figures, const json_document *baseline
     for (const slow_event *slow = figures->slowest; slow < figures->slowest + figures->n_slowest; slow++)
         fprintf(stream, "%-17d %10.1f %8d %6d %6d  %s\n", slow->event, slow->us, slow->run, slow->n_hits,
                 slow->n_tracks, slow->path);
-    fprintf(stream, "\n%" PRIu64 " event%s in %.3f s on %d thread%s (%s); %.2f us of CPU an event with start-up.\n",
+    fprintf(stream,
+            "\n%" PRIu64 " event%s in %.3f s on %d thread%s (%s); %.2f us of CPU per event, start-up included.\n",
             events, plural(events), figures->wall_seconds, figures->threads, plural((uint64_t)figures->threads),
             isa_name(figures->isa), 1e6 * ratio(figures->process_cpu_seconds, (double)events));
     const double serial = serial_share(figures);
     fprintf(stream,
-            "%.2f %% of the work is done by one thread at a time; by Amdahl's law %d threads give %.0f times one.\n",
+            "%.2f %% of the work is done by one thread at a time, so by Amdahl's law %d threads would be %.0f times as "
+            "fast as one.\n",
             100 * serial, MANY_THREADS, 1 / (serial + (1 - serial) / MANY_THREADS));
 }
 
@@ -181,7 +183,7 @@ void profile_write_json(const profile_figures *figures, const json_document *bas
     write_engines(figures, baseline, &json);
     json_begin_object(&json, "counts_per_event");
     for (int i = 0; i < N_SHOWN_COUNTS; i++)
-        json_put_number(&json, counts[i].name, count_an_event(figures, counts[i].id));
+        json_put_number(&json, counts[i].name, count_per_event(figures, counts[i].id));
     json_end(&json);
     write_slowest(figures, &json);
     json_end(&json);

@@ -15,8 +15,8 @@ typedef struct {
     uint64_t bins[N_BINS];
 } histogram;
 
-/* The time of writing is known only at the end, so ENGINE_WRITE's histogram is of bytes, and the sum's leaves it out.
- */
+/* The time spent on writing is known only at the end. So the histogram of ENGINE_WRITE counts bytes instead, and the
+ * histogram of the sum leaves writing out. */
 typedef struct {
     histogram engines[ALL_ENGINES + 1];
     double bytes;
@@ -84,8 +84,12 @@ static void watch_event(thread_profile *thread, const pipeline_batch *batch, siz
     }
     histogram_add(&thread->engines[ALL_ENGINES], sum);
     const dc_event *event = &batch->events[index];
-    rank_event(thread, (slow_event){batch->path, event->run, event->event, event->n_hits, (int32_t)rows[TABLE_TRACKS],
-                                    1e-3 * sum});
+    rank_event(thread, (slow_event){.path = batch->path,
+                                    .run = event->run,
+                                    .event = event->event,
+                                    .n_hits = event->n_hits,
+                                    .n_tracks = (int32_t)rows[TABLE_TRACKS],
+                                    .us = 1e-3 * sum});
 }
 
 static void watch_batch(void *state, const pipeline_batch *batch)

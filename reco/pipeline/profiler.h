@@ -1,8 +1,10 @@
-/* Watches a pipeline and says where its time went: for each engine the mean, median and 99th percentile an event, the
- * counts of work, and the slowest events. Memory does not grow with the events.
+/* Watches a pipeline and says where its time went. For each engine it gives the mean, the median and the 99th
+ * percentile of the time per event. It also gives the counts of work and the slowest events. Memory does not grow with
+ * the number of events.
  *
- * Engines serve a batch at once, so an event's time is its share of the batch's: by lanes in the fits, by hits in
- * decoding, by bytes of output in writing, and in equal parts in reading. Means are exact. */
+ * An engine works on a whole batch at once, so an event's time is its share of the batch's time. That is shared out by
+ * SIMD lanes in the fits, by hits in decoding, by bytes of output in writing, and equally in reading. The means are
+ * exact. */
 #pragma once
 
 #include <stdio.h>
@@ -14,7 +16,7 @@ enum { SLOWEST_EVENTS = 10, ALL_ENGINES = N_ENGINES };
 
 typedef struct profiler profiler;
 
-/* Where `trace` is not NULL, each span is written to it as it ends, in Chrome's trace format. NULL on failure. */
+/* If `trace` is not NULL, each span is written to it as it ends, in Chrome's trace format. Returns NULL on failure. */
 profiler *profiler_create(int threads, FILE *trace, dc_error *error);
 void profiler_destroy(profiler *profile); /* NULL is allowed */
 
@@ -26,7 +28,7 @@ typedef struct {
     double us; /* without writing */
 } slow_event;
 
-/* Times are microseconds of CPU an event. Percentiles are good to 1 %. */
+/* Times are microseconds of CPU per event. Percentiles are good to 1 %. */
 typedef struct {
     pipeline_totals totals;
     int threads;
@@ -43,7 +45,7 @@ typedef struct {
 /* Call it once, when the pipeline has ended. It also ends the trace. */
 profile_figures profiler_figures(profiler *profile, const pipeline_totals *totals, simd_isa isa);
 
-/* Reads what profile_write_json() wrote. NULL on failure. */
+/* Reads what profile_write_json() wrote. Returns NULL on failure. */
 json_document *profile_read_baseline(const char *path, dc_error *error);
 
 /* `baseline` may be NULL; otherwise the change from it is shown too. */

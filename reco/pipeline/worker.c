@@ -84,7 +84,7 @@ static bool run_engines(parcel_work *work, const pipeline_batch *batch)
     return true;
 }
 
-/* Reconstructs the parcel's next `count` events with the context in hand. */
+/* Reconstructs the parcel's next `count` events with the current context. */
 static bool reconstruct(parcel_work *work, const dc_event *events, size_t count, dc_error *error)
 {
     pipeline_worker *worker = work->worker;
@@ -129,7 +129,7 @@ static void note_damage(parcel_work *work, const dc_event *event, const char *ca
         error_set(&work->first_damage, "run %d, event %d: %s", event->run, event->event, cause);
 }
 
-/* Sets `next` to a newly acquired context where the event's conditions are new, and marks an event with bad scales. */
+/* If the event's conditions are new, acquires their context as `next`. Marks an event with bad scales as damaged. */
 static bool look_up_context(parcel_work *work, dc_event *event, const pipeline_context **next, dc_error *error)
 {
     if (needs_context(event) && !(work->has_asked && same_conditions(event, &work->context_event))) {

@@ -1,4 +1,4 @@
-/* One thread's part in the pipeline, apart from the other threads: a parcel from its bytes to its rows. */
+/* What a thread does on its own, without the others: it turns one parcel from bytes into rows. */
 #pragma once
 
 #include "reco/pipeline/pipeline.h"
@@ -13,7 +13,7 @@ typedef struct {
     event_timing event_times[RECO_BATCH_EVENTS];
 } pipeline_worker;
 
-/* Ends a span that engine_begin(&worker->timing, engine) began, and books it. Returns its CPU time. */
+/* Ends a span that engine_begin(&worker->timing, engine) began, and adds it to `spent`. Returns its CPU time. */
 uint64_t pipeline_worker_book(pipeline_worker *worker, engine_id engine);
 
 /* Loads and reconstructs the worker's parcel into `out`, and seals it. */

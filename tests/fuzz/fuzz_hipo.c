@@ -20,8 +20,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     hipo_reader *reader = hipo_reader_open(input_as_file(bytes, size), &error);
     if (!reader)
         return 0;
-    hipo_decoder *decoder = hipo_decoder_create(hipo_reader_dictionary(reader),
-                                                &(decoding_options){.order_tags = DEFAULT_ORDER_TAGS}, &error);
+    hipo_decoder *decoder =
+        hipo_decoder_create(hipo_reader_dictionary(reader),
+                            &(decoding_options){.order_tags = DEFAULT_ORDER_TAGS, .with_particles = true}, &error);
     event_batch batch = {0};
     hipo_record record = {0};
     hipo_entry entry;
@@ -32,7 +33,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         REQUIRE(end <= (int64_t)size && hipo_reader_load(reader, &entry, &record, &error));
         REQUIRE(record.n_events == entry.n_events || (record.n_events < entry.n_events && record.has_loss));
         for (int32_t i = 0; decoder && i < record.n_events; i++) {
-            hipo_decode(decoder, record.events[i], 0, &batch, &error);
+            hipo_decode(decoder, record.events[i], entry.tag, &batch, &error);
+            hipo_explain_damage(decoder, record.events[i], &error);
             read_last_cells(hipo_reader_dictionary(reader), record.events[i]);
         }
     }
