@@ -7,7 +7,7 @@
 typedef LAB_TRACK_OF(vfloat) lane_lab_track;
 typedef LAB_DESCRIPTION_OF(vfloat, lane_lab_track) lane_description;
 
-/* Enough for a track of 0.2 GeV to cross the whole solenoid. */
+/* Enough to cross the whole range of z in the shortest steps. */
 enum { MAX_STEPS = 40 };
 
 /* Keeps a track that runs parallel to the beam from dividing by zero. */

@@ -20,7 +20,8 @@ typedef struct {
 
     vfloat first_state[N_STATE], first_cov[N_PACKED]; /* at superlayer 1 */
     vfloat squared_mass;                              /* for scattering */
-    vfloat mirror_qp;
+    vfloat outer_qp;                                  /* a typical q/p between the mirror and superlayer 1 */
+    vfloat step_limit;
 } way_back;
 
 /* Takes the tracks from superlayer 1 to WAY_BACK_FIRST_Z. */

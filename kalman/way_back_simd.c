@@ -4,13 +4,16 @@
 
 #include "kalman/bundle.h"
 
-/* Two steps cross the weak field between region 1 and the solenoid. The mirror's energy loss is made up between them.
- */
-static const float halfway_z = 152;
+/* Three steps cross the weak field between region 1 and the solenoid. The second ends near the mirror. */
+static const float after_mirror_z = 180, mirror_z = 134;
 
-/* With these limits, the transport errs by less than a twentieth of a track's resolution. The field may grow by
+/* With these limits, the transport errs by about a tenth of a track's resolution. The field may grow by
  * `field_rise` over a step. */
-static const float longest_step = 27, largest_turn = 0.6F, field_rise = 1; /* cm, radians and tesla */
+static const float usual_step = 22, largest_turn = 0.8F, field_rise = 1; /* cm, radians and tesla */
+
+/* The field changes quickly near the solenoid's coils. Tracks from an upstream target come close to them, and need
+ * shorter steps: the shortest if they pass the end of the bore at `coil_radius` or more. */
+static const float end_of_bore = 45, clear_radius = 37, coil_radius = 44, shortest_step = 6;
 
 /* Downstream of this z, tracks are nearly straight. */
 static const float end_of_solenoid = 80;
@@ -19,6 +22,15 @@ static void step_between(way_back *way, float from, float to)
 {
     stepper_step(&way->moving, splat(to - from), field_box_at((from + to) / 2), field_box_at(to), (float)AIR_DENSITY);
     way->lookups += STEP_LOOKUPS;
+}
+
+static vfloat step_near_coils(const way_back *way)
+{
+    const arc track = way_back_arc(way);
+    const lane_vec3 at_bore =
+        plus_scaled(track.position, (end_of_bore - track.position.z) / track.direction.z, track.direction);
+    const vfloat nearness = (vsqrt(transverse_dot(at_bore, at_bore)) - clear_radius) / (coil_radius - clear_radius);
+    return usual_step + (shortest_step - usual_step) * clamp(nearness, 0, 1);
 }
 
 void way_back_start(way_back *way, const fit_model *model, const vertex_fit *const tracks[LANES])
@@ -39,10 +51,12 @@ void way_back_start(way_back *way, const fit_model *model, const vertex_fit *con
     stepper_start(&way->moving, way->first_state, model->legs[0].z);
     way->lookups = 1;
 
-    step_between(way, model->legs[0].z, halfway_z);
-    way->mirror_qp = way->moving.state[QP];
+    step_between(way, model->legs[0].z, after_mirror_z);
+    way->outer_qp = way->moving.state[QP];
+    step_between(way, after_mirror_z, mirror_z);
     stepper_lose_energy(&way->moving, splat(-(float)MIRROR_GRAMS));
-    step_between(way, halfway_z, WAY_BACK_FIRST_Z);
+    step_between(way, mirror_z, WAY_BACK_FIRST_Z);
+    way->step_limit = step_near_coils(way);
 }
 
 vfloat way_back_longest_step(const way_back *way)
@@ -50,7 +64,7 @@ vfloat way_back_longest_step(const way_back *way)
     const vfloat *state = way->moving.state, *b = way->moving.b;
     const vfloat field = vsqrt(b[0] * b[0] + b[1] * b[1] + b[2] * b[2]) + field_rise;
     const vfloat turn_per_z = (float)CURVATURE_PER_TESLA * field * vabs(state[QP]) * path_per_z(state[TX], state[TY]);
-    return largest_turn / vmax(turn_per_z, splat(largest_turn / longest_step));
+    return largest_turn / vmax(turn_per_z, largest_turn / way->step_limit);
 }
 
 void way_back_step(way_back *way, vfloat step)
@@ -126,7 +140,7 @@ void way_back_finish(way_back *way, vfloat last_step, lane_approach *result)
     stepper_lose_energy(moving, splat(-(float)TARGET_GRAMS));
 
     memcpy(result->cov, way->first_cov, sizeof result->cov);
-    add_scattering(result->cov, way->first_state, &outer, scattering_power(model, way->mirror_qp, way->squared_mass));
+    add_scattering(result->cov, way->first_state, &outer, scattering_power(model, way->outer_qp, way->squared_mass));
     transport_covariance(result->cov, &moving->f);
     add_scattering(result->cov, moving->state, &inner,
                    scattering_power(model, 0.5F * (inner_qp + moving->state[QP]), way->squared_mass));
