@@ -6,7 +6,7 @@
 #include "geometry/material.h"
 #include "geometry/vector.h"
 
-enum { MAX_ITERATIONS = 30, MAX_VERTEX_STEPS = 400 };
+enum { MAX_ITERATIONS = 30, MAX_VERTEX_STEPS = 250 };
 static const double longest_step = 1;
 
 void equations_of_motion(const double state[N_STATE], vec3 b, double rate[N_STATE])
@@ -234,27 +234,40 @@ static void cross_foil(const reference_particle *particle, reference_track *trac
     scatter(particle, track, radiation_lengths, dz);
 }
 
+/* The step in z that takes the track's tangent to its closest approach to the beam line. */
+static double step_to_beam(const reference_track *track, double beam_x, double beam_y)
+{
+    const double *s = track->state;
+    const vec3 at = tilted_to_sector((vec3){s[X], s[Y], track->z}), along = tilted_to_sector((vec3){s[TX], s[TY], 1});
+    return -((at.x - beam_x) * along.x + (at.y - beam_y) * along.y) / (along.x * along.x + along.y * along.y);
+}
+
+/* Goes back in small steps until the distance from the beam line stops shrinking. */
+static void go_to_beam(const reference_particle *particle, reference_track *track, double beam_x, double beam_y)
+{
+    const double first_z = 100, last_z = -100;
+    if (track->z > first_z)
+        reference_transport(particle, track, first_z);
+    for (int i = 0; i < MAX_VERTEX_STEPS && track->z > last_z; i++) {
+        const double h = step_to_beam(track, beam_x, beam_y);
+        if (!(fabs(h) > 1e-4) || (h > 0 && track->z >= first_z))
+            break;
+        take_step(particle, track, fmin(fmax(h, -longest_step), longest_step));
+    }
+}
+
 beam_approach reference_to_vertex(const reference_particle *particle, const reference_track *fitted, double beam_x,
                                   double beam_y)
 {
+    /* The mirror is placed by its distance from the vertex, so a first trip has to find the vertex. */
     reference_track track = *fitted;
     const double *s = track.state;
-    const double to_origin = sqrt(s[X] * s[X] + s[Y] * s[Y] + track.z * track.z);
-    reference_transport(particle, &track, track.z * MIRROR_PATH / to_origin);
+    go_to_beam(particle, &track, beam_x, beam_y);
+    const double to_mirror = fmax(-track.path - MIRROR_PATH, 0);
+    track = *fitted;
+    reference_transport(particle, &track, track.z - to_mirror / path_per_z(s));
     cross_foil(particle, &track, MIRROR_RADIATION_LENGTHS, MIRROR_GRAMS, 0);
-
-    /* A slow track spirals in the solenoid, so the search for the closest approach starts near the target. */
-    const double near_target = 12, furthest = 75;
-    reference_transport(particle, &track, near_target);
-    for (int i = 0; i < MAX_VERTEX_STEPS && fabs(track.z - near_target) < furthest; i++) {
-        const vec3 at = tilted_to_sector((vec3){s[X], s[Y], track.z}),
-                   along = tilted_to_sector((vec3){s[TX], s[TY], 1});
-        const double h =
-            -((at.x - beam_x) * along.x + (at.y - beam_y) * along.y) / (along.x * along.x + along.y * along.y);
-        if (!(fabs(h) > 1e-4))
-            break;
-        take_step(particle, &track, fmin(fmax(h, -longest_step), longest_step));
-    }
+    go_to_beam(particle, &track, beam_x, beam_y);
     cross_foil(particle, &track, TARGET_RADIATION_LENGTHS, TARGET_GRAMS, -TARGET_PATH / path_per_z(s));
 
     const vec3 b = field_at(particle, s[X], s[Y], track.z);

@@ -141,22 +141,21 @@ int choose_mass(const hypothesis_list *list, const float *costs, float min_proba
 {
     float probabilities[MAX_HYPOTHESES] = {0};
     const int best = normalise(costs, list->count, probabilities);
-    const int chosen = 1 - probabilities[0] > min_probability ? best : 0;
-    const float qp = estimate->states[0][QP];
-    estimate->mass = list->of[chosen].mass;
+    const mass_hypothesis *named = &list->of[1 - probabilities[0] > min_probability ? best : 0];
+    *choice = (mass_choice){.pid = named->pid, .charge = list->charge, .mass = named->mass};
+    estimate->mass = list->of[best].mass;
     estimate->mean_squared_mass = 0;
-    *choice = (mass_choice){.pid = list->of[chosen].pid, .charge = list->charge};
+
+    /* An error describes the core of a distribution. A small doubt only makes a tail, so it counts for less. */
+    const float doubt = 1 - probabilities[best], in_core = doubt < 0.5F ? 2 * doubt : 1, qp = estimate->states[0][QP];
     for (int i = 0; i < list->count; i++) {
         const float mass = list->of[i].mass, probability = probabilities[i];
-        estimate->mean_squared_mass += probability * mass * mass;
+        const float gap = i == best ? 0 : loss_factor(mass, qp) - loss_factor(estimate->mass, qp);
+        choice->loss_variance += in_core * probability * gap * gap;
         choice->proton_prob += abs(list->of[i].pid) == PDG_PROTON ? probability : 0;
-        if (i == chosen)
-            continue;
-        /* An error describes the core of a distribution. An unlikely mass only makes a tail, so it counts for less. */
-        const float gap = loss_factor(mass, qp) - loss_factor(estimate->mass, qp);
-        choice->loss_variance += probability * (probability < 0.5F ? 2 * probability : 1) * gap * gap;
+        estimate->mean_squared_mass += probability * mass * mass;
     }
-    return chosen;
+    return best;
 }
 
 /* The square of the distance between a track in region 1 and a particle of the bank, in units of the tolerance. The
@@ -198,6 +197,8 @@ mass_choice assume_usual_mass(const mass_table *table, track_estimate *estimate)
     const hypothesis_list *list = hypotheses_for(table, estimate);
     estimate->mass = list->of[0].mass;
     estimate->mean_squared_mass = list->mean_squared_mass;
-    return (mass_choice){
-        .pid = list->of[0].pid, .charge = list->charge, .proton_prob = abs(list->of[0].pid) == PDG_PROTON};
+    return (mass_choice){.pid = list->of[0].pid,
+                         .charge = list->charge,
+                         .mass = list->of[0].mass,
+                         .proton_prob = abs(list->of[0].pid) == PDG_PROTON};
 }

@@ -57,13 +57,14 @@ static inline const hypothesis_list *hypotheses_for(const mass_table *table, con
 typedef struct {
     int32_t pid;
     int charge;
+    float mass;          /* of that species */
     float proton_prob;   /* of a proton or an antiproton */
     float loss_variance; /* the variance that the other hypotheses add to 1 / beta^3, and so to energy loss */
 } mass_choice;
 
-/* Gives a track its masses, from the cost (-ln of the likelihood, with the prior) of each hypothesis. The energy loss
- * and the flight time are those of one species, whose index is returned: the first, unless the others together have
- * more than `min_probability`. The scattering is the mean over all of them. */
+/* Gives a track its masses, from the cost (-ln of the likelihood, with the prior) of each hypothesis. Its energy loss
+ * and flight time are those of the likeliest, whose index is returned, and its scattering is the mean over all. It is
+ * named after the first hypothesis, unless the others together have more than `min_probability`. */
 int choose_mass(const hypothesis_list *list, const float *costs, float min_probability, track_estimate *estimate,
                 mass_choice *choice);
 

@@ -13,6 +13,9 @@ static const float given_time_weight = 100;
 /* Superlayers count as miscalibrated if their chi2 is this many standard deviations above its expected value. */
 static const float miscalibration_sigmas = 2;
 
+/* The two superlayers of a region have the same gas, field and read-out, so their errors tend to go together. */
+static const float superlayers_per_error = 2;
+
 /* The particle that caused the trigger is nearly always the scattered electron, which is the fastest negative track. It
  * costs this much more for that track to belong to another bunch. */
 static const float trigger_bonus = 1.5F;
@@ -91,16 +94,17 @@ static void measure_with_each_mass(time_source *source, const drift_fit *drift, 
         source->by_mass[i] = measure_with_mass(drift, times, source->masses.of[i].mass);
 }
 
-static void add_agreement(time_agreement *sum, const time_source *source, const superlayer_times *times)
+static void add_agreement(time_agreement *sum, const time_measurement *by_mass, int count,
+                          const superlayer_times *times)
 {
-    float least = source->by_mass[0].cost;
-    for (int i = 1; i < source->masses.count; i++)
-        least = source->by_mass[i].cost < least ? source->by_mass[i].cost : least;
+    float least = by_mass[0].cost;
+    for (int i = 1; i < count; i++)
+        least = by_mass[i].cost < least ? by_mass[i].cost : least;
     sum->chi2 += 2 * least;
     for (int k = 0; k < N_SUPERLAYERS; k++)
         sum->chi2 += times->gradients[k] * times->gradients[k] / (times->weights[k] + 1e-4F);
     sum->ndf += N_SUPERLAYERS - 1;
-    sum->weight += source->by_mass[0].weight * (N_SUPERLAYERS - 1) / N_SUPERLAYERS;
+    sum->weight += by_mass[0].weight * (N_SUPERLAYERS - 1) / N_SUPERLAYERS;
 }
 
 /* Wrong T0s can make a pion look as late as a proton. They also make the superlayers of every track disagree in ways
@@ -108,7 +112,7 @@ static void add_agreement(time_agreement *sum, const time_source *source, const 
 static float extra_t0_variance(const time_agreement *sum)
 {
     const float excess = sum->chi2 - sum->ndf;
-    return excess > miscalibration_sigmas * sqrtf(2 * sum->ndf) ? excess / sum->weight : 0;
+    return excess > miscalibration_sigmas * sqrtf(2 * sum->ndf) ? superlayers_per_error * excess / sum->weight : 0;
 }
 
 static void add_priors(const batch *all, time_source *source, const drift_fit *drift)
@@ -136,7 +140,7 @@ static void measure_tracks(const batch *all, event_work *event, time_source *sou
             sources[i].masses = *hypotheses_for(&context->masses, &drift->fit.estimate);
         const superlayer_times times = superlayer_times_of(drift, usual_t0_variance(all));
         measure_with_each_mass(&sources[i], drift, &times);
-        add_agreement(&agreement, &sources[i], &times);
+        add_agreement(&agreement, sources[i].by_mass, sources[i].masses.count, &times);
     }
     const float extra = extra_t0_variance(&agreement);
     for (int i = 0; i < event->n_tracks; i++) {
@@ -296,6 +300,9 @@ void share_start_time(const batch *all, event_work *event)
 measured_time own_start_time(const batch *all, const timed_track *track)
 {
     const superlayer_times times = superlayer_times_of(&track->drift, usual_t0_variance(all));
-    const time_measurement own = measure_with_mass(&track->drift, &times, track->drift.fit.estimate.mass);
-    return (measured_time){.time = own.time, .error = 1 / sqrtf(own.weight)};
+    const time_measurement own = measure_with_mass(&track->drift, &times, track->mass.mass);
+    time_agreement agreement = {0};
+    add_agreement(&agreement, &own, 1, &times);
+    const float variance = 1 / own.weight + extra_t0_variance(&agreement) / N_SUPERLAYERS;
+    return (measured_time){.time = own.time, .error = sqrtf(variance)};
 }

@@ -7,5 +7,6 @@ typedef struct {
     float time, error;
 } measured_time;
 
-/* For the mass that the track was fitted with. It owes nothing to the event's other tracks or to a given start time. */
+/* For the mass of the species that the track is named after. It owes nothing to the event's other tracks or to a given
+ * start time. */
 measured_time own_start_time(const batch *all, const timed_track *track);
