@@ -2,7 +2,7 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the generator stores little-endian floats");
 
-/* The assembler takes in 14 MB at once, where the compiler would need many seconds for an array of that size. */
+/* The assembler includes the 14 MB at once, whereas the compiler would need many seconds for an array of that size. */
 __asm__(".pushsection .rodata\n"
         ".balign 64\n"
         ".globl dcreco_built_in_nodes\n"

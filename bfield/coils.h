@@ -8,7 +8,7 @@ enum { TORUS_COILS = 6 };
 
 /* Fills the nodes of a torus map, symmetric or full. Coil k stands at phi = 30 + 60 k degrees, and carries
  * currents[k] times the nominal current; a symmetric map is right only where all six are equal. Within 1 cm of a
- * winding the values are only indicative. */
+ * winding the values are only approximate. */
 void torus_model_fill(field_map *map, const double currents[TORUS_COILS]);
 
 /* Fills the nodes of a solenoid map. */

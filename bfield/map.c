@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "geometry/frames.h"
+#include "geometry/vector.h"
 
 enum {
     WORD_MAGIC,
@@ -28,7 +28,7 @@ static const double CM_PER_UNIT[] = {1, 100};
 static const double DEGREES_PER_UNIT[] = {1, 1 / DEGREE};
 static const float TESLA_PER_UNIT[] = {0.1F, 1e-4F, 1};
 
-/* Far beyond CLAS12's 6.6 T and 6 m, yet low enough to catch kG that are called tesla, and cm that are called m. */
+/* Far beyond CLAS12's 6.6 T and 6 m, yet low enough to catch a header that says tesla for kG, or m for cm. */
 static const float MAX_TESLA = 20;
 static const double MAX_CM = 10000;
 static const double MIN_STEP_CM = 1e-3;
@@ -45,6 +45,23 @@ map_position map_node_position(const map_grid *grid, int node)
     return (map_position){map_axis_node(&grid->phi, row / grid->rho.count),
                           map_axis_node(&grid->rho, row % grid->rho.count),
                           map_axis_node(&grid->z, node % grid->z.count)};
+}
+
+double map_strongest_field(const field_map *map, map_position *at)
+{
+    const int count = (int)map_node_count(&map->grid);
+    int strongest = 0;
+    double tesla = 0;
+    const float *node = map->nodes;
+    for (int i = 0; i < count; i++, node += 3) {
+        const double magnitude = vec3_length((vec3){node[0], node[1], node[2]});
+        if (magnitude > tesla) {
+            tesla = magnitude;
+            strongest = i;
+        }
+    }
+    *at = map_node_position(&map->grid, strongest);
+    return tesla;
 }
 
 static float float_from_word(uint32_t word)
@@ -119,7 +136,7 @@ static bool spans_degrees(const map_axis *phi, double degrees)
     return fabs(phi->min) < 1e-3 && fabs(phi->max - degrees) < 1e-3;
 }
 
-/* The format has no word for the kind of map: it shows in the phi axis. */
+/* The header does not state the kind of map, so it is inferred from the phi axis. */
 static bool classify(map_grid *grid, uint32_t field_coordinates, dc_error *error)
 {
     const map_axis *phi = &grid->phi;
@@ -163,7 +180,8 @@ static bool report_size(const map_grid *grid, size_t found, dc_error *error)
     return error_set(error, "the map goes on beyond the %zu bytes that its header promises", expected);
 }
 
-/* A regular file shows a wrong size before any memory is taken for it; a pipe shows it when it is read. */
+/* The size of a regular file is checked before any memory is allocated. That of a pipe is known only once it is read.
+ */
 static bool check_file_size(FILE *stream, const map_grid *grid, dc_error *error)
 {
     struct stat status;

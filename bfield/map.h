@@ -55,6 +55,9 @@ typedef struct {
 /* Where a node is, by its place in the map's order. */
 map_position map_node_position(const map_grid *grid, int node);
 
+/* The largest magnitude of the field at any node, and where that node is. */
+double map_strongest_field(const field_map *map, map_position *at);
+
 /* "symmetric torus", "full torus" or "solenoid". */
 const char *map_kind_name(map_kind kind);
 

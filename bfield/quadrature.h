@@ -16,6 +16,6 @@ typedef struct {
 
 void quadrature_table_init(quadrature_table *table);
 
-/* The shortest rule that integrates a conductor of this length to about 1e-5, as seen from this distance; the longest
- * where none does. */
+/* The shortest rule that integrates a conductor of this length to about 1e-5, as seen from this distance. If none
+ * does, it is the longest rule. */
 const quadrature_rule *quadrature_for(const quadrature_table *table, double length, double distance);

@@ -73,7 +73,7 @@ static void add_block(const quadrature_table *table, const winding_block *block,
 {
     const double area = (block->rho_to - block->rho_from) * (block->z_to - block->z_from);
     const double strength = MU0_OVER_PI * AMPERES * block->turns / area;
-    /* The field jumps across a sheet, so those inside and outside of the point are summed apart. */
+    /* The field jumps across a sheet, so those inside and outside of the point are summed separately. */
     const double split = fmin(fmax(rho, block->rho_from), block->rho_to);
     add_rims(table, block->rho_from, split, rho, z - block->z_from, strength, field);
     add_rims(table, split, block->rho_to, rho, z - block->z_from, strength, field);

@@ -10,7 +10,7 @@ swim_plane swim_plane_tilted(int sector, double z)
     return (swim_plane){tilted_to_lab((vec3){0, 0, 1}, sector), z};
 }
 
-/* The field scaled so that the direction changes by (direction x bending) a centimetre. */
+/* The field scaled so that the direction changes by (direction x bending) per cm. */
 static vec3 bending_at(const magnetic_field *field, vec3 point, double q_over_p)
 {
     return vec3_scale(magnetic_field_at(field, point), CURVATURE_PER_TESLA * q_over_p);
@@ -55,4 +55,24 @@ bool swim_to_plane(const magnetic_field *field, swim_state *state, swim_plane pl
         swim_step(field, state, copysign(fmin(fabs(remaining), max_step), remaining));
     }
     return false;
+}
+
+static double field_across(const magnetic_field *field, const swim_state *particle)
+{
+    return vec3_length(vec3_cross(magnetic_field_at(field, particle->position), particle->direction));
+}
+
+bending_power swim_bending_power(const magnetic_field *field, swim_state particle, double length)
+{
+    const double step = 0.5, step_in_metres = step / 100;
+    magnetic_field torus = *field, solenoid = *field;
+    torus.solenoid_scale = solenoid.torus_scale = 0;
+    bending_power sums = {0};
+    /* The first half step makes this the midpoint rule. */
+    for (swim_step(field, &particle, step / 2); particle.path < length; swim_step(field, &particle, step)) {
+        sums.torus += field_across(&torus, &particle) * step_in_metres;
+        sums.solenoid += field_across(&solenoid, &particle) * step_in_metres;
+        sums.total += field_across(field, &particle) * step_in_metres;
+    }
+    return sums;
 }

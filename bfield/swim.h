@@ -33,3 +33,11 @@ double swim_path_to_plane(const swim_state *state, swim_plane plane);
 /* Swims forwards or backwards, in steps of at most `max_step`, to within 1e-6 cm of the plane. False, with the state
  * wherever it got to, where the particle turns away from the normal or does not arrive within 20 m. */
 bool swim_to_plane(const magnetic_field *field, swim_state *state, swim_plane plane, double max_step);
+
+/* The integral of |B x dl| along a path, in tesla metres: for each magnet alone, and for the sum of their fields. */
+typedef struct {
+    double torus, solenoid, total;
+} bending_power;
+
+/* Integrates along the path of a particle in the whole field, until its `path` reaches `length`. */
+bending_power swim_bending_power(const magnetic_field *field, swim_state particle, double length);

@@ -94,7 +94,7 @@ static double distance_to_straights(const coil_side *side, const node_strip *str
     return sqrt(along * along + across * across + strip->n * strip->n);
 }
 
-/* To the whole ring about the corner, which is never further than its arcs. */
+/* The distance to the whole ring about the corner, which is never more than the distance to its arcs. */
 static double distance_to_arcs(const coil_side *side, const node_strip *strip)
 {
     double margin;
@@ -156,7 +156,7 @@ static void add_arcs(const coil_shape *shape, const coil_side *side, const node_
 {
     const double width = OUTER_RADIUS - INNER_RADIUS, distance = distance_to_arcs(side, strip);
     const quadrature_rule *turns = quadrature_for(&shape->quadrature, width, distance);
-    /* However far away it is, an arc's current turns, and that takes some nodes of its own. */
+    /* However far away it is, the current in an arc changes direction, which needs a few nodes by itself. */
     const double longest = OUTER_RADIUS * side->arc_angle;
     const quadrature_rule *arc = quadrature_for(&shape->quadrature, longest, fmin(distance, 2.5 * OUTER_RADIUS));
     for (int turn = 0; turn < turns->order; turn++)

@@ -1,4 +1,4 @@
-/* The drift chambers as they stood in one run: wires, timing and beam position. Built once, then read-only.
+/* The drift chambers as they were during one run: wires, timing and beam position. Built once, then read-only.
  * Positions are in the tilted frame of each sector, in cm; times are in ns. Indices count from 0. */
 #pragma once
 
@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     double x, z, dx_dy, dz_dy;
     double y_low, y_high;
-    float t0;               /* all that delays this wire's TDC by a constant */
+    float t0;               /* the constant delay of this wire's TDC */
     float tdc_min, tdc_max; /* the timing cuts on TDC minus jitter; infinite where there are none */
     bool read_at_high_y;    /* which end has the read-out */
     bool dead;

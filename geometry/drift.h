@@ -7,8 +7,8 @@ typedef struct {
     double v0, v_mid;   /* drift speeds at the wire, and at the inflection */
     double r;           /* the inflection's place, as a fraction of d_max */
     double t_max;       /* the time at the cell's edge */
-    double dist_beta;   /* the range of the time walk near the wire */
-    double delta_b;     /* scales the delay by the field; 0 outside region 2 */
+    double dist_beta;   /* how far from the wire the time walk matters */
+    double delta_b;     /* the size of the delay that the field causes; 0 outside region 2 */
     double b[4];        /* the shape of that delay */
     double sigma[4];    /* parameter1..4 of the resolution */
     double sigma_beam;  /* the weight of the term that coatjava's curve for beam data needs; otherwise 0 */
@@ -32,14 +32,14 @@ double drift_angle(double slope, double b_field, double torus_scale);
 double drift_twist(double b_field, double torus_scale);
 double drift_fold_angle(double angle);
 
-/* The drift time at a distance from the wire. Below 0 and beyond the cell's edge, d_max cos(pi/6 - alpha), it goes on
+/* The drift time at a distance from the wire. Below 0 and beyond the cell's edge, d_max cos(pi/6 - alpha), it continues
  * as a straight line, so that smeared distances keep their order. */
 double drift_time(const drift_cell *cell, double distance, double alpha, double b_field, double beta);
 
 /* The drift time's coefficients of x, x^2 and x^3 without a field, which are the same for every track. */
 void drift_powers(const drift_cell *cell, double powers[3]);
 
-/* The inverse of drift_time(); the smallest such distance where the curve turns over. */
+/* The inverse of drift_time(); if the curve turns over and several distances fit, it gives the smallest. */
 double drift_distance(const drift_cell *cell, double time, double alpha, double b_field, double beta);
 
 /* The standard deviation of a measured distance; one outside 0..d_max counts as the nearer of the two. */

@@ -1,5 +1,5 @@
-/* The three frames. Lab: z along the beam. Sector: the lab turned about z until the sector's middle is at phi = 0.
- * Tilted: the sector frame turned by 25 degrees about y, so that nominal wire planes have constant z.
+/* The three frames. Lab: z along the beam. Sector: the lab rotated about z until the sector's middle is at phi = 0.
+ * Tilted: the sector frame rotated by 25 degrees about y, so that nominal wire planes have constant z.
  * All share the origin, so points and vectors turn alike. Sectors count from 0. */
 #pragma once
 

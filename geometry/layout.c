@@ -57,7 +57,8 @@ static wire_plane plane_of(const chamber_layout *layout, int sector, int superla
                     stagger_of(layout, superlayer, layer);
     if (layout->feedthrough_effect != FEEDTHROUGHS_OFF)
         plane.trumpet = layout->feedthroughs[sector][superlayer];
-    /* A move along the plate's normal would divide by the sine. Alignments are made with coatjava's cosine. */
+    /* Moving the plate along its normal would mean dividing by the sine. coatjava divides by the cosine, and the
+     * alignments are made with coatjava, so we do the same. */
     plane.apex = region->xdist + plane.trumpet.extension / plane.cos_open;
     return plane;
 }

@@ -19,7 +19,8 @@ typedef struct {
     double cellthickness; /* between sense layers, in wpdist */
 } superlayer_layout;
 
-/* A wire leaves the end plate through a trumpet, and rests on its curved wall. All 0: on the plate, where drawn. */
+/* A wire leaves the end plate through a trumpet-shaped feedthrough, and rests on its curved wall. If all values are 0,
+ * the wire ends on the plate, where it is drawn. */
 typedef struct {
     double extension;  /* from the end plate to the trumpet's mouth */
     double length;     /* of the curved part */
@@ -29,7 +30,7 @@ typedef struct {
 /* How one region of one sector differs from the drawing. */
 typedef struct {
     vec3 shift;    /* lab frame */
-    vec3 turn;     /* about the region's centre in the tilted frame: z first, then x, then y */
+    vec3 turn;     /* rotations about the region's centre in the tilted frame: z first, then x, then y */
     double bow[2]; /* of the end plates at low and at high y */
 } chamber_placement;
 
@@ -38,10 +39,11 @@ typedef struct {
     vec3 shift, turn;
 } region_displacement;
 
-/* How odd and even layers of region 3 move: by +m and -m, by +2m and 0, or not at all. The names are coatjava's. */
+/* How the odd and even layers of region 3 are shifted: by +m and -m, by +2m and 0, or not at all. The names are
+ * coatjava's. */
 typedef enum { STAGGER_NOT_ON_REFERENCE_WIRE, STAGGER_ON, STAGGER_OFF } stagger_convention;
 
-/* Whether the trumpets move a wire in parallel, also turn it, or are ignored. */
+/* Whether the trumpets shift a wire in parallel, also rotate it, or are ignored. */
 typedef enum { FEEDTHROUGHS_SHIFT, FEEDTHROUGHS_SHIFT_AND_DIRECTION, FEEDTHROUGHS_OFF } feedthrough_convention;
 
 typedef struct {
@@ -57,7 +59,7 @@ typedef struct {
 
 chamber_layout layout_nominal(void);
 
-/* The point of the tilted frame that alignment turns a region about. */
+/* The point of the tilted frame about which the alignment rotates a region. */
 vec3 layout_region_centre(const chamber_layout *layout, int sector, int region);
 
 /* The two ends of a wire in the tilted frame, at low and at high y. */

@@ -1,22 +1,20 @@
-/* dcreco field export: a coil model, computed afresh on a chosen grid. */
+/* dcreco field export: a coil model, computed on a chosen grid. */
 #include <errno.h>
-#include <stdlib.h>
+#include <math.h>
 #include <string.h>
 
-#include "bfield/coils.h"
+#include "bfield/model_map.h"
 #include "cmd/field/actions.h"
 #include "cmd/shared/interrupt.h"
 #include "cmd/shared/options.h"
-#include "data/event.h"
 #include "data/output_file.h"
-#include "geometry/vector.h"
 
 static const command_spec command = {
     "field export",
     "symmetric|full|solenoid -o OUT.dat [OPTION...]",
     "Write a built-in coil model at scale +1 in the format of the production maps: half a sector of the torus,\n"
-    "the whole torus, or the solenoid. These are models, not the production maps. SCALES is six numbers with\n"
-    "commas between them.\n",
+    "the whole torus, or the solenoid. These are models, not the production maps. SCALES is six numbers\n"
+    "separated by commas.\n",
     "  dcreco field export symmetric -o torus.dat\n"
     "  dcreco field export solenoid --grid production -o solenoid.dat\n"
     "  dcreco field export full --coil-scales 1,1.02,0.98,1,1.01,0.99 -o unequal.dat\n",
@@ -47,8 +45,8 @@ typedef struct {
     const char *output;
     bool force;
     int grid;
-    grid_steps steps; /* 0 where the grid's own holds */
-    double coil_scales[TORUS_COILS], sector_scales[N_SECTORS];
+    grid_steps steps; /* 0 where the step of the chosen grid applies */
+    torus_scales scales;
 } choices;
 
 static bool parse_scales(const char *text, void *field, dc_error *error)
@@ -65,17 +63,18 @@ static const option_spec specs[] = {
     {"output", 'o', OPTION_TEXT, offsetof(choices, output), "FILE", .help = "the map to write"},
     {"force", 'f', OPTION_FLAG, offsetof(choices, force), NULL, .help = "replace a file that exists"},
     {"grid", 0, OPTION_CHOICE, offsetof(choices, grid), "standard|production|coarse",
-     .help = "the steps of the built-in maps (default), those of the production maps, or long ones for tests"},
+     .help =
+         "the step sizes: those of the built-in maps (default), those of the production maps, or large ones for tests"},
     {"phi-step", 0, OPTION_NUMBER, offsetof(choices, steps.phi), "DEGREES",
-     .help = "in place of the grid's; it must divide 30", .min = 0.01, .max = 30},
-    {"rho-step", 0, OPTION_NUMBER, offsetof(choices, steps.rho), "CM", .help = "in place of the grid's", .min = 0.01,
-     .max = 500},
-    {"z-step", 0, OPTION_NUMBER, offsetof(choices, steps.z), "CM", .help = "in place of the grid's", .min = 0.01,
-     .max = 600},
-    {"coil-scales", 0, OPTION_CUSTOM, offsetof(choices, coil_scales), "SCALES",
-     .help = "for a full map: of the currents in the coils at phi = 30, 90, ... 330", .parse = parse_scales},
-    {"sector-scales", 0, OPTION_CUSTOM, offsetof(choices, sector_scales), "SCALES",
-     .help = "for a full map: of the field in sectors 1 to 6", .parse = parse_scales},
+     .help = "step in phi, in place of that of --grid; it must divide 30", .min = 0.01, .max = 30},
+    {"rho-step", 0, OPTION_NUMBER, offsetof(choices, steps.rho), "CM",
+     .help = "step in rho, in place of that of --grid", .min = 0.01, .max = 500},
+    {"z-step", 0, OPTION_NUMBER, offsetof(choices, steps.z), "CM", .help = "step in z, in place of that of --grid",
+     .min = 0.01, .max = 600},
+    {"coil-scales", 0, OPTION_CUSTOM, offsetof(choices, scales.of_coils), "SCALES",
+     .help = "for a full map: factors on the currents in the coils at phi = 30, 90, ... 330", .parse = parse_scales},
+    {"sector-scales", 0, OPTION_CUSTOM, offsetof(choices, scales.of_sectors), "SCALES",
+     .help = "for a full map: factors on the field in sectors 1 to 6", .parse = parse_scales},
     {0},
 };
 
@@ -115,78 +114,10 @@ static bool choose_grid(const choices *chosen, const command_line *line, map_gri
     return true;
 }
 
-static size_t plane_floats(const map_grid *grid)
-{
-    return 3 * (size_t)grid->rho.count * (size_t)grid->z.count;
-}
-
-static void fill_plane(const map_grid *grid, int index, const double currents[TORUS_COILS], float *nodes)
-{
-    field_map plane = {*grid, NULL};
-    plane.nodes = nodes;
-    plane.grid.phi = (map_axis){map_axis_node(&grid->phi, index), 0, 1};
-    torus_model_fill(&plane, currents);
-}
-
-static void fill_symmetric(field_map *map)
-{
-    static const double nominal[TORUS_COILS] = {1, 1, 1, 1, 1, 1};
-    for (int i = 0; i < map->grid.phi.count && !interrupt_requested(); i++)
-        fill_plane(&map->grid, i, nominal, map->nodes + i * plane_floats(&map->grid));
-}
-
-static void add_turned(const float *from, int sixths, double scale, float *to, size_t floats)
-{
-    for (size_t i = 0; i < floats; i += 3) {
-        const vec3 b = sector_to_lab((vec3){from[i], from[i + 1], from[i + 2]}, sixths);
-        to[i] += (float)(scale * b.x);
-        to[i + 1] += (float)(scale * b.y);
-        to[i + 2] += (float)(scale * b.z);
-    }
-}
-
-/* A plane through a coil belongs to the two sectors beside it. */
-static double sector_scale(const choices *chosen, int plane, int planes_per_sector)
-{
-    const int from_edge = plane + planes_per_sector / 2;
-    return (chosen->sector_scales[from_edge / planes_per_sector % N_SECTORS] +
-            chosen->sector_scales[(from_edge - 1) / planes_per_sector % N_SECTORS]) /
-           2;
-}
-
-/* The coils are alike, so each plane of the first coil's field is computed once, and turned to the other five. */
-static bool fill_full(field_map *map, const choices *chosen)
-{
-    static const double first_coil[TORUS_COILS] = {1};
-    const size_t floats = plane_floats(&map->grid);
-    const int planes = map->grid.phi.count - 1, per_sector = planes / N_SECTORS;
-    float *single = malloc(floats * sizeof *single);
-    if (!single)
-        return false;
-    for (int i = 0; i < planes && !interrupt_requested(); i++) {
-        fill_plane(&map->grid, i, first_coil, single);
-        for (int coil = 0; coil < TORUS_COILS; coil++) {
-            const int plane = (i + coil * per_sector) % planes;
-            add_turned(single, coil, chosen->coil_scales[coil] * sector_scale(chosen, plane, per_sector),
-                       map->nodes + plane * floats, floats);
-        }
-    }
-    memcpy(map->nodes + planes * floats, map->nodes, floats * sizeof *single);
-    free(single);
-    return true;
-}
-
 static bool compute(field_map *map, const choices *chosen, dc_error *error)
 {
-    /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): a checked grid has nodes */
-    map->nodes = calloc(3 * map_node_count(&map->grid), sizeof *map->nodes);
-    if (!map->nodes || (map->grid.kind == MAP_FULL_TORUS && !fill_full(map, chosen)))
-        return error_set(error, "out of memory for %zu nodes", map_node_count(&map->grid));
-    if (map->grid.kind == MAP_SYMMETRIC_TORUS)
-        fill_symmetric(map);
-    if (map->grid.kind == MAP_SOLENOID)
-        solenoid_model_fill(map);
-    return !interrupt_requested() || error_set(error, "interrupted: %s is not written", chosen->output);
+    return model_map_compute(map, &chosen->scales, interrupt_requested, error) &&
+           (!interrupt_requested() || error_set(error, "interrupted: %s is not written", chosen->output));
 }
 
 static bool export_map(map_grid grid, const choices *chosen, dc_error *error)
@@ -206,7 +137,7 @@ static bool export_map(map_grid grid, const choices *chosen, dc_error *error)
 
 int field_export_action(int argc, char **argv)
 {
-    choices chosen = {.coil_scales = {1, 1, 1, 1, 1, 1}, .sector_scales = {1, 1, 1, 1, 1, 1}};
+    choices chosen = {.scales = {.of_coils = {1, 1, 1, 1, 1, 1}, .of_sectors = {1, 1, 1, 1, 1, 1}}};
     const option_group groups[] = {{"Options", specs, &chosen}, {0}};
     command_line line;
     if (!options_parse(&command, groups, argc, argv, &line))

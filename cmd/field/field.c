@@ -8,10 +8,10 @@ static const command_spec command = {
     "field",
     "ACTION [ARGUMENT...]",
     "Look at the magnetic field, or export the built-in coil models as maps. The actions are\n\n"
-    "  at         the field at points\n"
-    "  integral   the integral of B dl from the target outwards\n"
-    "  header     what a map holds, after checking all of it\n"
-    "  export     a coil model as a map in the production format\n\n"
+    "  at         print the field at given points\n"
+    "  integral   print the integral of B dl from the target outwards\n"
+    "  header     check a map and print what it holds\n"
+    "  export     write a coil model as a map in the production format\n\n"
     "'dcreco field ACTION --help' gives an action's options.\n",
     "  dcreco field at 190,0,340 0,0,0\n"
     "  dcreco field integral --theta 5:40:5\n"

@@ -31,7 +31,7 @@ static const command_spec INTEGRAL_COMMAND = {
     0,
 };
 
-static const double INTEGRAL_LENGTH = 800, INTEGRAL_STEP = 0.5, METRES_PER_CM = 0.01;
+static const double INTEGRAL_LENGTH = 800; /* cm */
 static const double MIN_MOMENTUM = 0.05;
 enum { MAX_ANGLES = 10000 };
 
@@ -108,7 +108,7 @@ static bool print_points(const conditions_options *options, const vec3 *points, 
 
 static int run_at(int argc, char **argv, vec3 *points)
 {
-    /* The points are taken out first, since one that starts with a minus sign would pass for an option. */
+    /* The points are taken out first, since one that starts with a minus sign would look like an option. */
     int count = 0, kept = 1;
     for (int i = 1; i < argc; i++)
         if (parse_point(argv[i], &points[count]))
@@ -117,7 +117,7 @@ static int run_at(int argc, char **argv, vec3 *points)
             argv[kept++] = argv[i];
 
     static const option_spec specs[] = {
-        {"points", 0, OPTION_TEXT, 0, "FILE", .help = "a table with the columns x, y and z"},
+        {"points", 0, OPTION_TEXT, 0, "FILE", .help = "read the points from a table with the columns x, y and z"},
         {0},
     };
     const char *path = NULL;
@@ -161,34 +161,29 @@ static bool parse_angles(const char *text, void *field, dc_error *error)
     else if (given == 3 && v[2] > 0 && v[1] >= v[0] && (v[1] - v[0]) / v[2] < MAX_ANGLES)
         *(angle_scan *)field = (angle_scan){v[0], v[2], (int)((v[1] - v[0]) / v[2] + 1e-9) + 1};
     else
-        return error_set(error, "expected one angle, or FIRST:LAST:STEP, rising, with at most %d steps", MAX_ANGLES);
+        return error_set(error, "expected one angle, or FIRST:LAST:STEP, in rising order with at most %d steps",
+                         MAX_ANGLES);
     return true;
 }
 
 static void print_integral(const magnetic_field *field, double theta, double phi, const integral_choices *chosen)
 {
-    const magnetic_field parts[] = {
-        {field->maps, field->torus_scale, 0, 0},
-        {field->maps, 0, field->solenoid_scale, field->solenoid_z},
-        *field,
+    const swim_state start = {
+        .position = {0, 0, chosen->vz},
+        .direction = vec3_from_angles(theta * DEGREE, phi * DEGREE),
+        .q_over_p = 1 / chosen->momentum,
     };
-    double sums[3] = {0};
-    swim_state track = {{0, 0, chosen->vz}, vec3_from_angles(theta * DEGREE, phi * DEGREE), 1 / chosen->momentum, 0};
-    for (swim_step(field, &track, INTEGRAL_STEP / 2); track.path < INTEGRAL_LENGTH;
-         swim_step(field, &track, INTEGRAL_STEP))
-        for (int i = 0; i < 3; i++)
-            sums[i] += vec3_length(vec3_cross(magnetic_field_at(&parts[i], track.position), track.direction)) *
-                       INTEGRAL_STEP * METRES_PER_CM;
-    printf("%g,%g,%.5f,%.5f,%.5f\n", theta, phi, sums[0], sums[1], sums[2]);
+    const bending_power sums = swim_bending_power(field, start, INTEGRAL_LENGTH);
+    printf("%g,%g,%.5f,%.5f,%.5f\n", theta, phi, sums.torus, sums.solenoid, sums.total);
 }
 
 int field_integral_action(int argc, char **argv)
 {
     static const option_spec specs[] = {
-        {"theta", 0, OPTION_CUSTOM, offsetof(integral_choices, theta), "ANGLES", .help = "polar (default: 5:40:5)",
-         .parse = parse_angles},
+        {"theta", 0, OPTION_CUSTOM, offsetof(integral_choices, theta), "ANGLES",
+         .help = "polar angles in degrees (default: 5:40:5)", .parse = parse_angles},
         {"phi", 0, OPTION_CUSTOM, offsetof(integral_choices, phi), "ANGLES",
-         .help = "azimuthal (default: 0, the middle of sector 1)", .parse = parse_angles},
+         .help = "azimuthal angles in degrees (default: 0, the middle of sector 1)", .parse = parse_angles},
         {"vz", 0, OPTION_NUMBER, offsetof(integral_choices, vz), "CM",
          .help = "where on the beam axis the paths start (default: 0)", .min = -1000, .max = 1000},
         {"momentum", 0, OPTION_NUMBER, offsetof(integral_choices, momentum), "GEV",

@@ -3,7 +3,6 @@
 #include <stdio.h>
 
 #include "bfield/map.h"
-#include "geometry/vector.h"
 
 static void print_axis(const char *name, const map_axis *axis, const char *unit)
 {
@@ -14,19 +13,8 @@ static void print_axis(const char *name, const map_axis *axis, const char *unit)
 
 static void print_strongest(const field_map *map)
 {
-    const map_grid *grid = &map->grid;
-    const int count = (int)map_node_count(grid);
-    int strongest = 0;
-    double tesla = 0;
-    const float *node = map->nodes;
-    for (int i = 0; i < count; i++, node += 3) {
-        const double magnitude = vec3_length((vec3){node[0], node[1], node[2]});
-        if (magnitude > tesla) {
-            tesla = magnitude;
-            strongest = i;
-        }
-    }
-    const map_position at = map_node_position(grid, strongest);
+    map_position at;
+    const double tesla = map_strongest_field(map, &at);
     printf("  strongest   %.4f T at phi %g, rho %g, z %g\n", tesla, at.phi, at.rho, at.z);
 }
 

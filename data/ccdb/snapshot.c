@@ -285,7 +285,7 @@ static bool read_names(const ccdb *snapshot, int64_t table, column_names *column
            (!too_many || error_set(error, "a table may have at most %d columns", TABLE_MAX_COLUMNS));
 }
 
-/* The vault is all cells, row by row, joined by '|'. */
+/* CCDB stores the values as a "vault": all cells, row by row, joined by '|'. */
 static bool read_vault(constants_table *table, const char *vault, int width, int64_t n_rows, dc_error *error)
 {
     char *copy = strdup(vault), *rest = copy;

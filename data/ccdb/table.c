@@ -78,7 +78,7 @@ static bool match_columns(constants_table *table, char *const *names, int n_name
         if (own == ABSENT)
             continue;
         if (table->columns[own].source != ABSENT)
-            return error_set(error, "the column %s stands twice", table->columns[own].name);
+            return error_set(error, "the column %s appears twice", table->columns[own].name);
         table->columns[own].source = i;
     }
     for (int i = 0; i < table->width; i++) {

@@ -38,7 +38,7 @@ uint32_t table_digest(const constants_table *table);
 const char *table_origin(const constants_table *table);
 
 /* For readers: an empty table whose source has these columns, or those of the shape where `names` is NULL. Messages
- * count the rows in `unit`, "line" or "row". NULL where a column is missing or stands twice. */
+ * count the rows in `unit`, "line" or "row". NULL where a column is missing or appears twice. */
 constants_table *table_create(const table_shape *shape, const char *origin, const char *unit, char *const *names,
                               int n_names, dc_error *error);
 
@@ -51,7 +51,7 @@ int shape_column(const table_shape *shape, const char *name);
 int shape_width(const table_shape *shape);
 
 /* Walks through the rows and checks their values. The first bad value sets the error, which names the row, and ends
- * the walk; until then, reading gives harmless values:
+ * the walk; until the walk ends, reading gives harmless values:
  *
  *     table_cursor row = table_begin(table, error);
  *     while (table_next(&row))

@@ -1,6 +1,6 @@
-/* The one place that reads people's text files, line by line. It takes plain or gzip files; UTF-8 or UTF-16, with or
- * without a byte-order mark; and LF, CRLF or CR line ends. Lines come out as UTF-8 with no line end, and with
- * no-break spaces and typographic minus signs made plain. Bytes of a legacy code page pass through unchanged. */
+/* The one place that reads people's text files, line by line. A file may be compressed with gzip, be in UTF-8 or UTF-16
+ * with or without a byte-order mark, and have LF, CRLF or CR line ends. Lines come out as UTF-8 with no line end, and
+ * with no-break spaces and typographic minus signs made plain. Bytes of a legacy code page pass through unchanged. */
 #pragma once
 
 #include <stddef.h>

@@ -9,7 +9,7 @@ typedef struct {
     const char *pressure_name; /* in t2d_pressure, before _a0, _a1 and _a2 */
     size_t offset;             /* in drift_cell */
     double min, max;
-    bool of_field; /* unused outside region 2, where tables hold anything */
+    bool of_field; /* it is used only in region 2; elsewhere the tables may hold anything */
 } drift_parameter;
 
 enum { MAX_DIST_BETA = 2 }; /* cm */
@@ -50,12 +50,12 @@ static double at_pressure(table_cursor *row, const drift_parameter *parameter, d
             value += row_number(row, name, -INFINITY, INFINITY) * pow(excess_pressure, power);
     }
     if (!(value >= parameter->min && value <= parameter->max))
-        row_fail(row, "%s comes to %g at %g from the reference pressure, and must be from %g to %g",
+        row_fail(row, "%s comes to %g at a pressure of %g relative to the reference, and must be from %g to %g",
                  parameter->pressure_name, value, excess_pressure, parameter->min, parameter->max);
     return value;
 }
 
-/* It is 0 unless both tables are there. */
+/* The hall's pressure minus the reference pressure. It is 0 unless both tables are there. */
 static bool read_excess_pressure(const detector_constants *constants, double *excess, dc_error *error)
 {
     enum { HALL_SENSOR = 3 };

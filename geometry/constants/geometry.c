@@ -101,7 +101,7 @@ static bool read_bow(const constants_table *table, chamber_layout *layout, dc_er
     return !row.failed;
 }
 
-/* Values that pass one by one can still put the first wires where the end plates have already met. */
+/* Values that are each within their limits can still put the first wires where the end plates have already met. */
 static bool check_lengths(const detector_constants *constants, const detector *dc, dc_error *error)
 {
     for (int sector = 0; sector < N_SECTORS; sector++)

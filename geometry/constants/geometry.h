@@ -1,4 +1,5 @@
-/* The tables under /geometry. The limits are far outside anything surveyed: they catch wrong units and wrong columns.
+/* The tables under /geometry. The limits on their values are far beyond anything surveyed, and serve to catch wrong
+ * units and wrong columns.
  */
 #pragma once
 

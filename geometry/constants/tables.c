@@ -80,10 +80,22 @@ static void keep_one(table_rank ranks[N_CONSTANTS], constants_id preferred, cons
     ranks[preferred_wins ? other : preferred] = (table_rank){0};
 }
 
+static void demote_catch_all(table_rank *rank)
+{
+    if (rank->specificity < 0)
+        rank->specificity = INT_MIN;
+}
+
 void constants_choose(table_rank ranks[N_CONSTANTS])
 {
     const table_rank time2dist = ranks[CONSTANTS_TIME2DIST];
+    const table_rank t0_v2 = ranks[CONSTANTS_T0_V2];
     keep_one(ranks, CONSTANTS_T0_V2, CONSTANTS_T0);
+    if (t0_v2.source && t0_v2.source == ranks[CONSTANTS_T0].source) {
+        /* The run was calibrated with the older tables, so those also win among catch-alls. */
+        demote_catch_all(&ranks[CONSTANTS_TIMING_CUTS_V2]);
+        demote_catch_all(&ranks[CONSTANTS_T2D_PRESSURE_V2]);
+    }
     keep_one(ranks, CONSTANTS_TIMING_CUTS_V2, CONSTANTS_TIMING_CUTS);
     keep_one(ranks, CONSTANTS_T2D_PRESSURE_V2, CONSTANTS_T2D_PRESSURE);
     keep_one(ranks, CONSTANTS_T2D_PRESSURE_V2, CONSTANTS_TIME2DIST);

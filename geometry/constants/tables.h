@@ -47,7 +47,7 @@ bool constants_is_wire_geometry(constants_id table);
 /* The claim of a table to be used. */
 typedef struct {
     int source;      /* higher for a source that takes precedence; 0 where no source has the table */
-    int specificity; /* within a source: higher for a table that was made more particularly for the run */
+    int specificity; /* within a source: 0 for a table that was made for the run, and negative for a catch-all */
 } table_rank;
 
 /* Zeroes the ranks of the tables that go unused. In a family the higher source wins, then the more specific table, and

@@ -93,7 +93,7 @@ static read_status acquire(void *state, const dc_event *event, const pipeline_co
     context_cache *cache = state;
     conditions_key key;
     if (!conditions_find(cache->source, event->run, event->torus, event->solenoid, &key, error)) {
-        /* Where the run is found with the magnets off, the fault lies in this event's scales. */
+        /* If the run can be found with the magnets off, then only this event's field scales are at fault. */
         dc_error other;
         return conditions_find(cache->source, event->run, 0, 0, &key, &other) ? READ_LOSS : READ_FAILED;
     }

@@ -1,4 +1,4 @@
-/* Keeps the latest few reconstruction contexts, and builds another only for a detector or a field that is new. */
+/* Keeps the few reconstruction contexts that were used last, and builds another only for a new detector or field. */
 #pragma once
 
 #include "reco/conditions/conditions.h"

@@ -186,7 +186,7 @@ class AllTogether(CliTest):
 class DecodedBeamFile(CliTest):
     """A file as a decoder writes it, reconstructed from one snapshot with and without the period's YAML file."""
 
-    EVENTS = int(os.environ.get("DCRECO_CLOSURE_EVENTS", "1500"))
+    EVENTS = int(os.environ.get("DCRECO_CLOSURE_EVENTS", "3500"))
     BEAM = "--particle", "pi+,pi-", "--with-electron", "--count", "1:3", "--raster", 0.9
 
     @classmethod
@@ -233,7 +233,7 @@ class DecodedBeamFile(CliTest):
 
         without_boards = sample.score(*self.ccdb, "-n", 300)
         self.assertGreater(without_boards["chi2"], 1.1 * right["chi2"])
-        sample.score(*self.ccdb, "--yaml", yaml, "--stagger", "notonrefwire", "--bow", "on", "-n", self.EVENTS // 3)
+        sample.score(*self.ccdb, "--yaml", yaml, "--stagger", "notonrefwire", "--bow", "on", "-n", self.EVENTS // 7)
         biases = sample.momentum_biases(above=5)
         print(f"with the other conventions, bias in % {biases}")
         self.assertGreater(max(map(abs, biases.values())), 0.2)

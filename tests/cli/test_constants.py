@@ -138,6 +138,10 @@ class Origins(ConditionsTest):
             self.assertEqual(self.assignment_ids(origins, table), [assignment])
             self.assertEqual(len({tables.T0, tables.T0_V2} & set(origins)), 1)
 
+        snapshot.add(tables.CUTS, [(0, 1, 0, 50, 500, 0)]).add(tables.CUTS_V2, [(0, 1, 0, 0, 300)])
+        self.assertIn(tables.CUTS, self.run_on([5000], "--ccdb", snapshot.path)[1])
+        self.assertIn(tables.CUTS_V2, self.run_on([5900], "--ccdb", snapshot.path)[1])
+
 
 class Conventions(ConditionsTest):
     COATJAVA = "stagger on, feedthroughs shift, bow off, board jitter off, hit errors for beam data"

@@ -69,7 +69,7 @@ static void faults_are_named_with_file_and_line(void **state)
         {"a b c d\n1 1 2 0\n", "line 1: this is neither a row of numbers nor a line that names the columns"},
         {"#& sector layer gian\n1 1 2\n", "line 1: there is no column gain"},
         {"#& layer x gain\n1 1 2\n", "line 1: there is no column sector"},
-        {"#& sector layer gain Gain\n", "line 1: the column gain stands twice"},
+        {"#& sector layer gain Gain\n", "line 1: the column gain appears twice"},
         {"1 1 2 0\n#& layer sector gain error\n", "line 2: a line of column names must come before"},
         {"1 1 2 0\n1 2 2 0\n1 1 3 0\n", "line 3: it has the same indices as line 1"},
         {"#& sector layer gain\n", "gains: the table has no rows"},

@@ -316,7 +316,7 @@ static void absurd_values_are_refused_with_their_line(void **state)
                                {CONSTANTS_PRESSURE, "0 0 3 0"},
                                {0}},
                       -1, &error));
-    assert_contains(error.message, "at -760 from the reference pressure");
+    assert_contains(error.message, "at a pressure of -760 relative to the reference");
 }
 
 int main(void)
