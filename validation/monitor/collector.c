@@ -88,9 +88,9 @@ static void add_conditions(assumed_conditions *first, const assumed_conditions *
     if (!first->is_set)
         *first = *later;
     else if (later->is_set)
-        first->varies |= later->varies || first->torus_scale != later->torus_scale ||
-                         first->solenoid_scale != later->solenoid_scale || first->beam_x != later->beam_x ||
-                         first->beam_y != later->beam_y || first->solenoid_z != later->solenoid_z;
+        first->varies |= later->varies || first->field.torus_scale != later->field.torus_scale ||
+                         first->field.solenoid_scale != later->field.solenoid_scale || first->beam_x != later->beam_x ||
+                         first->beam_y != later->beam_y || first->field.solenoid_z != later->field.solenoid_z;
 }
 
 static void note_conditions(parcel_data *parcel, const pipeline_context *context)
@@ -100,11 +100,10 @@ static void note_conditions(parcel_data *parcel, const pipeline_context *context
         timing_from_detector(&parcel->constants, context->dc);
     const assumed_conditions own = {
         .is_set = true,
-        .torus_scale = context->field.torus_scale,
-        .solenoid_scale = context->field.solenoid_scale,
+        .field = context->field,
         .beam_x = context->dc->beam_x,
         .beam_y = context->dc->beam_y,
-        .solenoid_z = context->field.solenoid_z,
+
     };
     add_conditions(&parcel->assumed, &own);
 }

@@ -27,9 +27,9 @@ typedef struct {
 /* What reconstruction assumed. Lab frame, cm. */
 typedef struct {
     bool is_set;
-    bool varies; /* later events had other values than these, which are those of the first event */
-    double torus_scale, solenoid_scale;
-    double beam_x, beam_y, solenoid_z;
+    bool varies;          /* later events had other values than these, which are those of the first event */
+    magnetic_field field; /* its maps belong to the conditions */
+    double beam_x, beam_y;
 } assumed_conditions;
 
 typedef struct {

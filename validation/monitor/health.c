@@ -139,5 +139,5 @@ bool health_measure(run_health *health, const run_data *data)
     measure_residuals(health, &data->counts);
     wire_faults_find(&health->wires, &data->counts);
     return measure_tracks(health, &data->sample.list) && timing_faults_measure(&health->timing, data) &&
-           vertex_model_fit(&health->vertices, &data->sample.list);
+           vertex_model_fit(&health->vertices, &data->sample.list, &data->assumed.field);
 }

@@ -3,16 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "bfield/swim.h"
 #include "data/grow.h"
 #include "geometry/readout.h"
 #include "geometry/vector.h"
 #include "kalman/packed.h"
-
-/* The solenoid's field has ended after this path, and steps of this length follow a track of 0.3 GeV through it. */
-enum { SOLENOID_STEPS = 12 };
-static const double SOLENOID_STEP = 12; /* cm */
-static const double TRIAL_SHIFT = 2;    /* cm: as large as real shifts of the solenoid */
 
 enum { HASH_BITS = 32 };
 
@@ -30,23 +24,6 @@ static bool is_kept(uint32_t hash, int halvings)
     return (uint64_t)hash < UINT64_C(1) << HASH_BITS >> halvings;
 }
 
-/* Swims the track out through a shifted solenoid, and back through the one that reconstruction assumed. */
-static double vz_per_solenoid_shift(const magnetic_field *assumed, swim_state track)
-{
-    if (assumed->solenoid_scale == 0 || track.q_over_p == 0)
-        return 0;
-    magnetic_field shifted = *assumed;
-    shifted.solenoid_z += TRIAL_SHIFT;
-    const vec3 vertex = track.position;
-    for (int step = 0; step < SOLENOID_STEPS; step++)
-        swim_step(&shifted, &track, SOLENOID_STEP);
-    for (int step = 0; step < SOLENOID_STEPS; step++)
-        swim_step(assumed, &track, -SOLENOID_STEP);
-    const vec3 moved = vec3_subtract(track.position, vertex), u = track.direction;
-    const double path_to_beam = -(moved.x * u.x + moved.y * u.y) / (u.x * u.x + u.y * u.y);
-    return (moved.z + path_to_beam * u.z) / TRIAL_SHIFT;
-}
-
 static void describe_vertex(sampled_track *to, const track_row *track, const magnetic_field *field, vec3 beam)
 {
     const vec3 position = {track->vx, track->vy, track->vz}, momentum = {track->px, track->py, track->pz};
@@ -54,7 +31,6 @@ static void describe_vertex(sampled_track *to, const track_row *track, const mag
     const double ux = momentum.x / transverse, uy = momentum.y / transverse;
     const double miss_variance = uy * uy * track->cov[packed(0, 0)] - 2 * ux * uy * track->cov[packed(1, 0)] +
                                  ux * ux * track->cov[packed(1, 1)];
-    const swim_state start = {.position = position, .direction = vec3_unit(momentum), .q_over_p = q_over_p};
 
     to->q_over_p = (float)q_over_p;
     to->theta = (float)atan2(transverse, momentum.z);
@@ -63,12 +39,13 @@ static void describe_vertex(sampled_track *to, const track_row *track, const mag
     to->vz_error = sqrtf(track->cov[packed(2, 2)]);
     to->miss = (float)((position.x - beam.x) * uy - (position.y - beam.y) * ux);
     to->miss_error = (float)sqrt(miss_variance);
-    to->vz_per_solenoid_shift = (float)vz_per_solenoid_shift(field, start);
+    to->solenoid_scale = (float)field->solenoid_scale;
 
     /* With the torus off, the momentum is unknown, and with it the way through the solenoid. */
     const bool is_lost_in_solenoid = track->status & TRACK_NO_MOMENTUM && field->solenoid_scale != 0;
     to->has_vertex = !(track->status & TRACK_NO_VERTEX) && !is_lost_in_solenoid && to->miss_error > 0 &&
-                     to->vz_error > 0 && isfinite(to->miss + to->vz + to->vz_per_solenoid_shift);
+                     to->vz_error > 0 &&
+                     isfinite(to->miss + to->vz + to->miss_error + to->vz_error + to->chamber_slope);
 }
 
 static sampled_track *append(track_list *list, size_t count)

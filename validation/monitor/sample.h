@@ -27,7 +27,10 @@ typedef struct {
     float vz, vz_error;
     /* The signed distance from the beam line: positive where the track circles the line anticlockwise. */
     float miss, miss_error;
-    float vz_per_solenoid_shift; /* how vz changes if the solenoid stands further downstream than was assumed */
+
+    float solenoid_scale;
+    /* How vz changes if the solenoid stands further downstream than was assumed. It is set by the vertex model. */
+    float vz_per_solenoid_shift;
 
     float chamber_slope; /* dy/dz in superlayer 1, in the tilted frame */
 } sampled_track;

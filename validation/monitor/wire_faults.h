@@ -13,7 +13,7 @@ typedef struct {
     int n_wires;
 } wire_region;
 
-enum { LISTED_REGIONS = 20 };
+enum { LISTED_REGIONS = 100 };
 
 typedef struct {
     int n_wires;

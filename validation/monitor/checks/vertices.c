@@ -106,7 +106,7 @@ static void check_raster(check checks[N_CHECKS], const run_health *health)
 {
     check *result = &checks[CHECK_RASTER];
     const measured_value width = health->vertices.beam_width;
-    if (health->assumed.torus_scale == 0) {
+    if (health->assumed.field.torus_scale == 0) {
         result->verdict = VERDICT_NOT_APPLICABLE;
         check_say(result, "With the torus off, the width of the beam cannot be told from scattering.");
     } else if (judge(width, BEAM_WIDTH_LIMIT) == VERDICT_FINE) {
@@ -137,7 +137,7 @@ static void check_solenoid(check *result, const run_health *health, bool is_misa
     const measured_value shift = health->vertices.solenoid_z;
     result->verdict =
         health->vertices.unexplained_vz > MOSTLY_DECAYS ? VERDICT_NOT_JUDGED : judge(shift, SOLENOID_LIMIT);
-    if (assumed->is_set && !assumed->varies && assumed->solenoid_scale == 0) {
+    if (assumed->is_set && !assumed->varies && assumed->field.solenoid_scale == 0) {
         result->verdict = VERDICT_NOT_APPLICABLE;
         check_say(result, "The solenoid is off.");
     } else if (result->verdict == VERDICT_NOT_JUDGED) {
@@ -155,7 +155,7 @@ static void check_solenoid(check *result, const run_health *health, bool is_misa
                                  "value for --solenoid-z.");
         else
             check_advise(result, "Give --solenoid-z %.1f, or the run period's --yaml.",
-                         assumed->solenoid_z + shift.value);
+                         assumed->field.solenoid_z + shift.value);
         check_advise(result, "A wrong scale or map of the solenoid has a similar effect.");
     }
 }

@@ -22,8 +22,8 @@ static void write_origins(FILE *stream, const monitor_report *report)
         fprintf(stream, " and %d more", report->n_inputs - LISTED_INPUTS);
     fprintf(stream,
             "</dd>\n<dt>Assumed</dt><dd>torus %g, solenoid %g at z = %g cm, beam at x = %g and y = %g cm%s</dd>\n",
-            assumed->torus_scale, assumed->solenoid_scale, assumed->solenoid_z, assumed->beam_x, assumed->beam_y,
-            assumed->varies ? " (for the first event; others differ)" : "");
+            assumed->field.torus_scale, assumed->field.solenoid_scale, assumed->field.solenoid_z, assumed->beam_x,
+            assumed->beam_y, assumed->varies ? " (for the first event; others differ)" : "");
     fputs("</dl>\n", stream);
 }
 

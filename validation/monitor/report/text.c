@@ -83,7 +83,7 @@ static void print_superlayers(FILE *stream, const run_health *health)
 
 static void print_sectors(FILE *stream, const run_health *health)
 {
-    const bool is_straight = health->assumed.is_set && health->assumed.torus_scale == 0;
+    const bool is_straight = health->assumed.is_set && health->assumed.field.torus_scale == 0;
     const charge_class columns[2] = {is_straight ? CHARGE_NONE : CHARGE_NEGATIVE, CHARGE_POSITIVE};
     const char *first = is_straight ? "q = 0" : "q < 0";
     fprintf(stream, "\n%10s %9s %20s %17s %17s\n", "", "", "occupancy (%)", "median vz (cm)", "median miss (mm)");

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "validation/monitor/vertices/narrow.h"
+#include "validation/monitor/vertices/solenoid.h"
 #include "validation/monitor/vertices/solver.h"
 
 /* Shifts of six sectors at random have a common part, which is the same as a beam offset, and a part that depends on
@@ -12,11 +13,14 @@
 static const double IMITATED_SHARE = 0.5;
 /* GeV. Above this momentum, scattering is small and does not depend on the particle's mass. */
 static const double FAST_MOMENTUM = 2.5;
+/* A sector with fewer tracks may hold nothing but wrong ones. */
+enum { FEWEST_SECTOR_TRACKS = 10 };
 
 /* The mean is weighted by the tracks' errors, so that a few badly measured ones do not dominate it. */
 static measured_value sector_shift(const vertex_solution *solution, const track_list *sample, int sector,
                                    vertex_measure measure)
 {
+    size_t count = 0;
     double total_weight = 0, square = 0, variance = 0;
     for (size_t i = 0; i < sample->count; i++) {
         if (!sample->tracks[i].has_vertex || sample->tracks[i].sector != sector)
@@ -32,8 +36,9 @@ static measured_value sector_shift(const vertex_solution *solution, const track_
         }
         square += weight * shift * shift;
         total_weight += weight;
+        count++;
     }
-    if (total_weight == 0)
+    if (count < FEWEST_SECTOR_TRACKS)
         return NOT_MEASURED;
     return (measured_value){sqrt(square / total_weight), sqrt(variance / total_weight)};
 }
@@ -46,7 +51,7 @@ static double root_mean_square(const measured_value shifts[N_SECTORS])
             count++;
             square += shifts[sector].value * shifts[sector].value;
         }
-    return sqrt(square / count);
+    return count > 0 ? sqrt(square / count) : 0;
 }
 
 /* `other_effects` is the size of the shifts that could imitate the parameter. */
@@ -95,11 +100,22 @@ static void describe(vertex_model *model, const vertex_solution *solution, const
         common_parameter(solution, VERTEX_SOLENOID_Z, hypot(root_mean_square(model->vz_shifts), model->unexplained_vz));
 }
 
-static bool fit_tracks(vertex_model *model, track_list *sample, double *values)
+static double median_vz(const track_list *sample, double *values)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < sample->count; i++)
+        if (sample->tracks[i].has_vertex)
+            values[count++] = sample->tracks[i].vz;
+    return spread_of_unsorted(values, count).median;
+}
+
+static bool fit_tracks(vertex_model *model, track_list *sample, const magnetic_field *assumed, double *values)
 {
     vertex_solution solution;
+    const double target_z = median_vz(sample, values);
     flatten_narrow_quantities(sample, values);
-    if (!vertex_solve(&solution, sample))
+    set_solenoid_responses(sample, assumed, target_z);
+    if (!vertex_solve(&solution, sample, target_z))
         return false;
     describe(model, &solution, sample);
     model->beam_width = beam_width(&solution, sample, values);
@@ -114,14 +130,14 @@ static void describe_no_fit(vertex_model *model)
     model->misalignment_sigmas = model->unexplained_vz = model->unexplained_miss = NAN;
 }
 
-bool vertex_model_fit(vertex_model *model, const track_list *sample)
+bool vertex_model_fit(vertex_model *model, const track_list *sample, const magnetic_field *assumed)
 {
     bool feels_solenoid = false;
     model->tracks = 0;
     for (size_t i = 0; i < sample->count; i++)
         if (sample->tracks[i].has_vertex) {
             model->tracks++;
-            feels_solenoid |= sample->tracks[i].vz_per_solenoid_shift != 0;
+            feels_solenoid |= sample->tracks[i].solenoid_scale != 0;
         }
     describe_no_fit(model);
     if (model->tracks < FEWEST_VERTICES)
@@ -132,7 +148,7 @@ bool vertex_model_fit(vertex_model *model, const track_list *sample)
     bool has_memory = copy.tracks && values;
     if (has_memory) {
         memcpy(copy.tracks, sample->tracks, sample->count * sizeof *copy.tracks);
-        has_memory = fit_tracks(model, &copy, values);
+        has_memory = fit_tracks(model, &copy, assumed, values);
     }
     if (!feels_solenoid)
         model->solenoid_z = NOT_MEASURED;

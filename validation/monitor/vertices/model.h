@@ -32,5 +32,5 @@ typedef struct {
     measured_value beam_width;
 } vertex_model;
 
-/* False if memory runs out. */
-bool vertex_model_fit(vertex_model *model, const track_list *sample);
+/* `assumed` is the field that the tracks were reconstructed in. False if memory runs out. */
+bool vertex_model_fit(vertex_model *model, const track_list *sample, const magnetic_field *assumed);

@@ -16,7 +16,7 @@ static const track_field FIELDS[] = {
     {offsetof(sampled_track, phi), .absolute = 0.04},
     {offsetof(sampled_track, chamber_slope), .absolute = 0.02},
     {offsetof(sampled_track, q_over_p), .relative = 0.05},
-    {offsetof(sampled_track, vz_per_solenoid_shift), .relative = 0.1},
+
 };
 
 static float *field_of(sampled_track *track, const track_field *field)

@@ -65,13 +65,13 @@ static double residual_of(const solver *work, size_t track, vertex_measure measu
     return vertex_residual(&equation, work->solution->values);
 }
 
-static spread spread_along_target(const solver *work)
+static double width_along_target(const solver *work)
 {
     size_t count = 0;
     for (size_t i = 0; i < work->sample->count; i++)
         if (work->sample->tracks[i].has_vertex)
             work->scratch[count++] = residual_of(work, i, MEASURE_VZ);
-    return spread_of_unsorted(work->scratch, count);
+    return spread_of_unsorted(work->scratch, count).width;
 }
 
 /* `extra_variance` is that of the vertex from which the residual was taken. */
@@ -128,7 +128,7 @@ static spread fitted_spread(const solver *work, vertex_measure measure, bool of_
 /* Weighs all tracks, and scales the errors for the next time. */
 static void weigh_tracks(solver *work)
 {
-    const double target_width = fmax(spread_along_target(work).width, SMALLEST_WIDTH);
+    const double target_width = fmax(width_along_target(work), SMALLEST_WIDTH);
     work->target_weight = target_width < WIDEST_SHORT_TARGET ? 1 / (target_width * target_width) : 0;
     for (event_range event = {0}; event.end < work->sample->count;)
         weigh_event(work, event = event_at(work->sample, event.end));
@@ -238,8 +238,7 @@ static double unexplained_scatter(const solver *work, vertex_measure measure)
 
 static void iterate(solver *work)
 {
-    work->solution->values[VERTEX_TARGET_Z] = spread_along_target(work).median;
-    weigh_tracks(work);
+    weigh_tracks(work); /* sets the scales of the errors for the first iteration */
     for (int iteration = 0; iteration < ITERATIONS; iteration++) {
         weigh_tracks(work);
         memset(&work->sums, 0, sizeof work->sums);
@@ -251,9 +250,9 @@ static void iterate(solver *work)
         work->solution->unexplained[measure] = unexplained_scatter(work, measure);
 }
 
-bool vertex_solve(vertex_solution *solution, const track_list *sample)
+bool vertex_solve(vertex_solution *solution, const track_list *sample, double target_z)
 {
-    *solution = (vertex_solution){0};
+    *solution = (vertex_solution){.values[VERTEX_TARGET_Z] = target_z};
     solver work = {
         .sample = sample,
         .solution = solution,

@@ -21,5 +21,6 @@ typedef struct {
     double unexplained[N_VERTEX_MEASURES];
 } vertex_solution;
 
-/* At least FEWEST_VERTICES tracks must have a vertex. False if memory runs out. */
-bool vertex_solve(vertex_solution *solution, const track_list *sample);
+/* At least FEWEST_VERTICES tracks must have a vertex. The fit starts with the target at `target_z`. False if memory
+ * runs out. */
+bool vertex_solve(vertex_solution *solution, const track_list *sample, double target_z);
