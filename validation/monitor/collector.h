@@ -10,6 +10,9 @@
 
 enum { MOST_COUNTED_TRACKS = 10, RESIDUAL_BINS = 80 };
 
+/* Even a trigger that does not ask for a track gives one in more than this share of the events. */
+#define LEAST_SHARE_WITH_TRACKS 0.02
+
 /* Residuals are counted from minus to plus this value, in cm. That is about five times the resolution of a hit. */
 #define RESIDUAL_RANGE 0.2
 

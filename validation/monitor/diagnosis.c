@@ -21,8 +21,6 @@ const check_name check_names[N_CHECKS] = {
     [CHECK_SOLENOID] = {"solenoid_position", "Solenoid position", "The solenoid position is wrong"},
 };
 
-/* Even a trigger that does not ask for a track gives one in more than this share of the events. */
-static const double LEAST_SHARE_WITH_TRACKS = 0.02;
 enum { FEWEST_EVENTS = 100 };
 
 static double share_with_tracks(const run_health *health)

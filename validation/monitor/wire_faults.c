@@ -18,22 +18,35 @@ static double hits_in_typical_sector(const wire_tally *tally, int layer, int wir
     return hits[N_SECTORS / 2 - 1];
 }
 
-/* wire_status_judge() relies on crossing tracks and on neighbours in the same region. Where a whole region is dead, it
- * has neither, and only the other sectors show what is missing. */
+/* wire_status_judge() relies on crossing tracks and on neighbours in the same region. The other sectors correct it in
+ * two cases. Where a whole region is dead, it has neither. And a wire that neither tracks nor background reach in any
+ * sector is silent without being dead, unless that silence is the reason why the run has no tracks. */
+static wire_status compare_with_sectors(wire_status status, const wire_counts *wire, double expected, bool has_tracks)
+{
+    if (expected >= FEWEST_EXPECTED_HITS && wire->hits <= SILENT_SHARE * expected)
+        return WIRE_DEAD;
+    if (status == WIRE_DEAD && has_tracks && wire->crossed == 0 && expected == 0)
+        return WIRE_GOOD;
+    return status;
+}
+
 static void judge_wires(wire_faults *faults, const run_counts *counts)
 {
-    wire_status_judge(&counts->wires, &faults->statuses);
+    const wire_tally *tally = &counts->wires;
+    const bool has_tracks = (double)tally->tracks >= LEAST_SHARE_WITH_TRACKS * (double)tally->events;
+    wire_status_judge(tally, &faults->statuses);
     int judged = 0;
     for (int layer = 0; layer < N_LAYERS; layer++)
         for (int wire = 0; wire < N_WIRES; wire++) {
-            const double expected = hits_in_typical_sector(&counts->wires, layer, wire);
+            const double expected = hits_in_typical_sector(tally, layer, wire);
             judged += expected >= FEWEST_HITS_TO_JUDGE;
             for (int sector = 0; sector < N_SECTORS; sector++) {
-                const double hits = counts->wires.wires[sector][layer][wire].hits;
+                uint8_t *status = &faults->statuses.of[sector][layer][wire];
                 if (counts->is_listed[sector][layer][wire])
-                    faults->statuses.of[sector][layer][wire] = WIRE_FLAGGED;
-                else if (expected >= FEWEST_EXPECTED_HITS && hits <= SILENT_SHARE * expected)
-                    faults->statuses.of[sector][layer][wire] = WIRE_DEAD;
+                    *status = WIRE_FLAGGED;
+                else
+                    *status = (uint8_t)compare_with_sectors(*status, &tally->wires[sector][layer][wire], expected,
+                                                            has_tracks);
             }
         }
     faults->judged_share = 100.0 * judged / (N_LAYERS * N_WIRES);

@@ -55,7 +55,7 @@ void svg_end_group(FILE *stream)
     fputs("</g>\n", stream);
 }
 
-/* An inner <svg> clips without the page-wide unique id that a <clipPath> needs. */
+/* An inner <svg> clips its content. A <clipPath> would need an id that is unique on the whole page. */
 void svg_begin_clip(FILE *stream, double x, double y, double width, double height)
 {
     fprintf(stream, "<svg x='%.2f' y='%.2f' width='%.2f' height='%.2f' viewBox='%.2f %.2f %.2f %.2f'>\n", x, y, width,
@@ -100,7 +100,7 @@ static void write_path(FILE *stream, const svg_point *points, size_t count, bool
 
 void svg_polyline(FILE *stream, const svg_point *points, size_t count, const char *attributes)
 {
-    /* A path is filled by default. The group says otherwise, and cannot clash with a fill among the attributes. */
+    /* SVG fills a path by default. This is switched off in a group, since `attributes` may also set a fill. */
     svg_begin_group(stream, "fill='none'");
     write_path(stream, points, count, false, attributes);
     svg_end_group(stream);

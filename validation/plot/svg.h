@@ -1,8 +1,8 @@
-/* SVG elements and XML text, written to a stream, for stand-alone pictures and for pictures inside an HTML page.
+/* Writes SVG elements and XML text to a stream, for stand-alone pictures and for pictures inside an HTML page.
  *
- * Coordinates are SVG's: pixels, with y downwards. `attributes` is markup from the calling code, such as
- * "class='hit'" or "stroke='red'", and is written as it is. Text is always escaped, so it may be a user's.
- * An element with a coordinate that is not finite is left out. Write errors stay in the stream. */
+ * Coordinates are in pixels, with y downwards. `attributes` is markup from the calling code, such as
+ * "class='hit'" or "stroke='red'", and is written as it is. Text is always escaped, so it may come from a user.
+ * An element with a coordinate that is not finite is left out. The caller checks the stream for write errors. */
 #pragma once
 
 #include <stddef.h>
@@ -20,7 +20,7 @@ void xml_text(FILE *stream, const char *text);
 void svg_begin(FILE *stream, double width, double height, const char *title, const char *css);
 void svg_end(FILE *stream);
 
-/* A group hands its attributes down to the elements in it. */
+/* The elements in a group inherit its attributes. */
 void svg_begin_group(FILE *stream, const char *attributes);
 void svg_end_group(FILE *stream);
 
@@ -35,11 +35,12 @@ void svg_circle(FILE *stream, double x, double y, double radius, const char *att
 void svg_polyline(FILE *stream, const svg_point *points, size_t count, const char *attributes);
 void svg_polygon(FILE *stream, const svg_point *points, size_t count, const char *attributes);
 
-/* Text from a printf format, with its baseline at y. */
+/* Writes text from a printf format, with its baseline at y. */
 void svg_text(FILE *stream, double x, double y, const char *attributes, const char *format, ...)
     __attribute__((format(printf, 5, 6)));
-/* Text that reads upwards, centred on the point: the label of a vertical axis. */
+/* Writes text that reads upwards and is centred on the point, such as the label of a vertical axis. */
 void svg_upright_text(FILE *stream, double x, double y, const char *attributes, const char *text);
 
-/* A round distance between ticks (1, 2 or 5 times a power of ten) that cuts a positive span into at most `most`. */
+/* A round distance between ticks (1, 2 or 5 times a power of ten) that cuts a positive span into at most `most` parts.
+ */
 double svg_tick_step(double span, int most);

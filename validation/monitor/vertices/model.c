@@ -112,6 +112,7 @@ static double median_vz(const track_list *sample, double *values)
 static bool fit_tracks(vertex_model *model, track_list *sample, const magnetic_field *assumed, double *values)
 {
     vertex_solution solution;
+    drop_stray_tracks(sample);
     const double target_z = median_vz(sample, values);
     flatten_narrow_quantities(sample, values);
     set_solenoid_responses(sample, assumed, target_z);

@@ -19,6 +19,19 @@ static const track_field FIELDS[] = {
 
 };
 
+/* Of the tracks of the commonest sector and charge. */
+static const double STRAY_SHARE = 0.05;
+
+void drop_stray_tracks(track_list *sample)
+{
+    double counts[N_SECTORS][3] = {{0}}, most = 0;
+    sampled_track *const end = sample->tracks + sample->count;
+    for (const sampled_track *track = sample->tracks; track < end; track++)
+        most = fmax(most, counts[track->sector][track->charge + 1] += track->has_vertex);
+    for (sampled_track *track = sample->tracks; track < end; track++)
+        track->has_vertex &= counts[track->sector][track->charge + 1] > STRAY_SHARE * most;
+}
+
 static float *field_of(sampled_track *track, const track_field *field)
 {
     return (float *)((char *)track + field->offset);

@@ -6,6 +6,10 @@
 
 #include "validation/monitor/sample.h"
 
+/* Takes the vertex away from the tracks of a sector and charge that has hardly any, compared with the others. In such a
+ * sample they are strays, and would alone decide the parameters that the other tracks leave open. */
+void drop_stray_tracks(track_list *sample);
+
 /* Among the tracks of each sector and charge, replaces a quantity that hardly varies by its median. `values` has room
  * for one number per track. */
 void flatten_narrow_quantities(track_list *sample, double *values);

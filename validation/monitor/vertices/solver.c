@@ -9,7 +9,10 @@ enum { N = N_VERTEX_PARAMETERS, ITERATIONS = 8 };
 /* The prior widths that are tried for the sector terms, in cm: 0, and then steps of a constant factor. */
 enum { N_WIDTHS = 20 };
 static const double SMALLEST_WIDTH = 0.004, WIDTH_FACTOR = 1.5;
-static const double COMMON_WIDTH = 100; /* cm: in effect no prior */
+/* The priors of the other parameters, in cm, only keep out values that cannot be real. */
+enum { ANYWHERE = 100 };
+static const double COMMON_WIDTHS[N_COMMON_PARAMETERS] = {
+    [VERTEX_TARGET_Z] = ANYWHERE, [VERTEX_BEAM_X] = 2, [VERTEX_BEAM_Y] = 2, [VERTEX_SOLENOID_Z] = 10};
 /* The tracks allow every width whose log evidence is within this of the best. That is two standard deviations. */
 static const double EVIDENCE_MARGIN = 2;
 
@@ -105,7 +108,7 @@ static void weigh_event(solver *work, event_range event)
             miss->residual = vz->residual = NAN;
             continue;
         }
-        const double others = fmax(weight - vz->weight, 0) + 1 / (COMMON_WIDTH * COMMON_WIDTH);
+        const double others = fmax(weight - vz->weight, 0) + 1.0 / (ANYWHERE * ANYWHERE);
         const double vertex = (sum - vz->weight * vz_residuals[i]) / others;
         *miss = weigh(residual_of(work, i, MEASURE_MISS), tracks[i].miss_error, work->error_scales[MEASURE_MISS], 0);
         *vz = weigh(vz_residuals[i] - vertex, tracks[i].vz_error, work->error_scales[MEASURE_VZ], 1 / others);
@@ -186,7 +189,7 @@ static double solve_with(const normal_sums *sums, double width, double values[N]
     /* In units of the prior widths, the inverse covariance is the normal matrix plus the identity. */
     double widths[N], vector[N];
     for (int k = 0; k < N; k++)
-        widths[k] = k < N_COMMON_PARAMETERS ? COMMON_WIDTH : width;
+        widths[k] = k < N_COMMON_PARAMETERS ? COMMON_WIDTHS[k] : width;
     for (int k = 0; k < N; k++) {
         values[k] = vector[k] = widths[k] * sums->vector[k];
         for (int m = 0; m < N; m++)
