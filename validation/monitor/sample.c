@@ -43,8 +43,9 @@ static void describe_vertex(sampled_track *to, const track_row *track, const mag
 
     /* With the torus off, the momentum is unknown, and with it the way through the solenoid. */
     const bool is_lost_in_solenoid = track->status & TRACK_NO_MOMENTUM && field->solenoid_scale != 0;
-    to->has_vertex = !(track->status & TRACK_NO_VERTEX) && !is_lost_in_solenoid && to->miss_error > 0 &&
-                     to->vz_error > 0 &&
+    /* The fit holds a track with five superlayers to the beam line, so its vertex is no measurement. */
+    to->has_vertex = !(track->status & (TRACK_NO_VERTEX | TRACK_FIVE_SUPERLAYERS)) && !is_lost_in_solenoid &&
+                     to->miss_error > 0 && to->vz_error > 0 &&
                      isfinite(to->miss + to->vz + to->miss_error + to->vz_error + to->chamber_slope);
 }
 

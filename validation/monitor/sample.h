@@ -15,7 +15,7 @@ enum { SAMPLE_CAPACITY = 1 << 17 };
 typedef struct {
     uint32_t event_hash;
     bool starts_event;  /* the tracks of an event follow each other */
-    bool has_vertex;    /* false where the track could not be followed back to the beam line */
+    bool has_vertex;    /* false if the track does not measure its vertex */
     bool time_is_given; /* the event's start time came from the bank or the user, not from the fit */
     int8_t sector, charge;
     float chi2_per_ndf;

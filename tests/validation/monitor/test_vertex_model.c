@@ -12,7 +12,7 @@
 
 #include <cmocka.h>
 
-enum { EVENTS = 800, TRACKS_PER_EVENT = 3 };
+enum { EVENTS = 800, TRACKS_PER_EVENT = 3, STEPS = 25 };
 static const double MISS_ERROR = 0.25, VZ_ERROR = 0.4;
 
 /* How the real experiment differs from the assumed one. */
@@ -34,8 +34,8 @@ static magnetic_field solenoid_at(const magnets *maps, double z)
 static swim_state reconstruct(swim_state track, const magnets *maps, double solenoid_shift)
 {
     const magnetic_field real = solenoid_at(maps, solenoid_shift), assumed = solenoid_at(maps, 0);
-    for (int step = 0; solenoid_shift != 0 && step < 30; step++)
-        swim_step(step < 15 ? &real : &assumed, &track, step < 15 ? 10 : -10);
+    for (int step = 0; solenoid_shift != 0 && step < 2 * STEPS; step++)
+        swim_step(step < STEPS ? &real : &assumed, &track, step < STEPS ? 10 : -10);
     for (int step = 0; step < 3; step++) {
         const vec3 at = track.position, u = track.direction;
         swim_step(&assumed, &track, -(at.x * u.x + at.y * u.y) / (u.x * u.x + u.y * u.y));
@@ -91,6 +91,7 @@ static vertex_model fit(experiment truth, int events)
 
 static void assert_agrees(measured_value found, double truth, double largest_error)
 {
+    print_message("%.3f +- %.3f, truly %.3f\n", found.value, found.error, truth);
     assert_true(found.error < largest_error);
     assert_true(fabs(found.value - truth) < 4 * found.error + 0.05 * fabs(truth));
 }

@@ -165,7 +165,8 @@ void check_vertices(check checks[N_CHECKS], const run_health *health)
     const char *obstacle = NULL;
     if (times_lose_most_tracks(health))
         obstacle = T0S_FIRST;
-    else if (health->vertices.tracks == 0 && health->tracks > 0)
+    else if (health->vertices.tracks == 0 && health->assumed.field.torus_scale == 0 &&
+             health->assumed.field.solenoid_scale != 0)
         obstacle = "With the torus off and the solenoid on, tracks cannot be followed back to the target.";
     if (obstacle) {
         for (check_id id = CHECK_ALIGNMENT; id <= CHECK_SOLENOID; id++)
