@@ -13,11 +13,11 @@ typedef struct {
 } box_plan;
 
 static const box_plan plans[FIELD_BOXES] = {
-    {-84, 64, 64, -70, 100, 0.8, INFINITY}, /* the solenoid, where slow tracks turn through more than a sector */
-    {-130, 130, 130, 100, 245, 1.6, 25},    /* the weak field up to region 1 */
-    {-215, 220, 210, 245, 455, 1.0, 0},     /* the torus */
-    {-250, 260, 250, 455, 540, 1.4, 0},     /* its fringe, and region 3 */
-    {-340, 320, 320, 540, 700, 4.0, 40},    /* the rest of the fringe, on the way to the outer detectors */
+    {-84, 80, 64, -110, 100, 0.8, INFINITY}, /* the solenoid, where slow tracks turn through more than a sector */
+    {-130, 130, 130, 100, 245, 1.6, 25},     /* the weak field up to region 1 */
+    {-215, 220, 210, 245, 455, 1.0, 0},      /* the torus */
+    {-250, 260, 250, 455, 540, 1.4, 0},      /* its fringe, and region 3 */
+    {-340, 320, 320, 540, 700, 4.0, 40},     /* the rest of the fringe, on the way to the outer detectors */
 };
 
 int field_box_at(double z)

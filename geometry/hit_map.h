@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-#include "geometry/readout.h"
+#include "geometry/simd/bits.h"
 #include "geometry/wire_tables.h"
 
 enum { MAX_EVENT_HITS = N_SECTORS * N_LAYERS * N_WIRES };
@@ -21,23 +21,6 @@ typedef struct {
     int32_t count;
     mapped_hit *hits;
 } hit_map;
-
-/* Maps the earliest hit of each live wire that passes the timing cuts. `storage` needs room for as many hits as the
- * event has, or MAX_EVENT_HITS if that is fewer. */
-void hit_map_fill(hit_map *map, mapped_hit *storage, const dc_event *event, const wire_tables *wires,
-                  const event_jitter *jitter);
-
-static inline int count_bits(uint64_t word)
-{
-#if defined(__POPCNT__) || !defined(__x86_64__)
-    return __builtin_popcountll(word);
-#else
-    /* The baseline instruction set has no such instruction, and the library call is slower than this. */
-    word -= word >> 1 & 0x5555555555555555U;
-    word = (word & 0x3333333333333333U) + (word >> 2 & 0x3333333333333333U);
-    return (int)(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0fU) * 0x0101010101010101U >> 56);
-#endif
-}
 
 static inline wire_bits hit_map_layer(const hit_map *map, int sector, int layer)
 {

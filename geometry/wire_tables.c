@@ -4,6 +4,9 @@
 
 #include "geometry/material.h"
 
+/* At full scale, the field where tracks cross region 2 stays below this. */
+static const double largest_field_in_region_2 = 2.5;
+
 static superlayer_plane mean_plane(const detector *dc, int sector, int superlayer)
 {
     const int first = superlayer * SUPERLAYER_LAYERS, last = first + SUPERLAYER_LAYERS - 1;
@@ -31,7 +34,29 @@ static superlayer_plane mean_plane(const detector *dc, int sector, int superlaye
     };
 }
 
-static void copy_layer(wire_tables *wires, const detector *dc, int sector, int layer)
+static drift_constants constants_of(const drift_cell *cell, const superlayer_plane *plane)
+{
+    double powers[3];
+    drift_powers(cell, powers);
+    drift_constants constants = {
+        .d_max = (float)cell->d_max,
+        .t_max = (float)cell->t_max,
+        .dist_beta = (float)cell->dist_beta,
+        .dx_dy = plane->dx_dy,
+        .powers = {(float)powers[0], (float)powers[1], (float)powers[2]},
+        .pitch = plane->pitch,
+        .dz_dy = plane->dz_dy,
+        .delay_per_y = plane->delay_per_y,
+    };
+    for (int i = 0; i < 4; i++) {
+        constants.delay[i] = (float)(cell->delta_b * cell->t_max * cell->b[i]);
+        constants.sigma[i] = (float)(cell->sigma[i] * (i == 2 ? 1 : cell->sigma_scale));
+    }
+    constants.sigma_beam = (float)(cell->sigma_beam * cell->sigma_scale);
+    return constants;
+}
+
+static void copy_layer(wire_tables *wires, const detector *dc, int sector, int layer, bool ignore_times)
 {
     const superlayer_plane *plane = &wires->superlayers[sector][layer / SUPERLAYER_LAYERS];
     wires->dead[sector][layer] = 0;
@@ -44,22 +69,37 @@ static void copy_layer(wire_tables *wires, const detector *dc, int sector, int l
             .dz_dy = (float)(wire->dz_dy - plane->dz_dy),
             .delay = (float)((wire->read_at_high_y ? wire->y_high : -wire->y_low) / SIGNAL_SPEED),
         };
-        wires->timing[sector][layer][w] =
-            (wire_timing){wire->t0, wire->dead ? INFINITY : wire->tdc_min, wire->tdc_max, wire->board};
+        wires->timing[sector][layer][w] = (wire_timing){
+            .t0 = wire->t0,
+            .tdc_min = wire->dead     ? INFINITY
+                       : ignore_times ? -INFINITY
+                                      : wire->tdc_min,
+            .tdc_max = ignore_times ? INFINITY : wire->tdc_max,
+            .board = wire->board,
+        };
         wires->dead[sector][layer] |= (wire_bits)wire->dead << (w + WIRE_BIT_0);
     }
 }
 
-void wire_tables_init(wire_tables *wires, const detector *dc, double largest_field)
+void wire_tables_init(wire_tables *wires, const detector *dc, const wire_table_choices *choices)
 {
+    const double largest_field = largest_field_in_region_2 * fabs(choices->torus_scale);
+    const vec3 target = sector_to_tilted((vec3){0, 0, (choices->target_from + choices->target_to) / 2});
+    wires->target = (target_place){.x = (float)target.x,
+                                   .z = (float)target.z,
+                                   .half_length = (float)(choices->target_to - choices->target_from) / 2};
+    wires->polarity = (float)((choices->torus_scale > 0) - (choices->torus_scale < 0));
+    wires->has_beam_term = false;
     for (int sector = 0; sector < N_SECTORS; sector++) {
         for (int k = 0; k < N_SUPERLAYERS; k++) {
             const drift_cell *cell = &dc->cells[sector][k];
             wires->superlayers[sector][k] = mean_plane(dc, sector, k);
             wires->superlayers[sector][k].time_window =
                 (float)drift_time(cell, cell->d_max, PI / 6, k / 2 == 1 ? largest_field : 0, 1);
+            wires->drift[sector][k] = constants_of(cell, &wires->superlayers[sector][k]);
+            wires->has_beam_term |= cell->sigma_beam != 0;
         }
         for (int layer = 0; layer < N_LAYERS; layer++)
-            copy_layer(wires, dc, sector, layer);
+            copy_layer(wires, dc, sector, layer, choices->ignore_times);
     }
 }

@@ -36,15 +36,49 @@ typedef struct {
     int32_t board;
 } wire_timing;
 
+/* The constants of a superlayer and its drift_cell that do not depend on the track. */
+#define DRIFT_CONSTANTS_OF(real)                                                                                       \
+    struct {                                                                                                           \
+        real d_max, t_max, dist_beta, dx_dy;                                                                           \
+        real powers[3];                 /* the time's coefficients of x, x^2 and x^3 without a field */                \
+        real delay[4];                  /* those of (x / edge)^1..4, for each tesla squared */                         \
+        real sigma[4];                  /* the resolution is sigma[0] + sigma[1] / (sigma[2] + y)^2 + sigma[3] y^8 */  \
+        real pitch, dz_dy, delay_per_y; /* of the superlayer_plane */                                                  \
+        real sigma_beam;                /* the weight of its last term, as in geometry/drift.h */                      \
+        real padding;                   /* lanes load four floats at a time */                                         \
+    }
+typedef DRIFT_CONSTANTS_OF(float) drift_constants;
+
+/* The middle of the target, and how far it reaches from there along the beam. */
 typedef struct {
+    float x, z;
+    float half_length;
+} target_place;
+
+typedef struct {
+    target_place target;
+    float polarity;     /* the sign of the torus scale, which decides how the field twists the drift lines */
+    bool has_beam_term; /* some cell has a sigma_beam; otherwise the fit saves its square root */
+    drift_constants drift[N_SECTORS][N_SUPERLAYERS];
     superlayer_plane superlayers[N_SECTORS][N_SUPERLAYERS];
     wire_bits dead[N_SECTORS][N_LAYERS];
     wire_timing timing[N_SECTORS][N_LAYERS][N_WIRES];
     wire_line lines[N_SECTORS][N_LAYERS][N_WIRES];
 } wire_tables;
 
-/* `largest_field` is that in region 2, which stretches its drift times. */
-void wire_tables_init(wire_tables *wires, const detector *dc, double largest_field);
+typedef struct {
+    double torus_scale;
+    double target_from, target_to; /* lab z */
+    bool ignore_times;             /* then no timing cut applies */
+} wire_table_choices;
+
+void wire_tables_init(wire_tables *wires, const detector *dc, const wire_table_choices *choices);
+
+/* How far in x a track from either end of the target can miss its middle: half the length, seen from 40 degrees. */
+static inline float target_reach(const target_place *target)
+{
+    return 0.65F * target->half_length;
+}
 
 static inline float wire_coordinate(int layer, int wire)
 {

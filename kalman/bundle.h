@@ -5,6 +5,7 @@
 #include "geometry/material.h"
 #include "kalman/filter.h"
 #include "kalman/fit.h"
+#include "kalman/pointing.h"
 
 typedef ESTIMATE_OF(vfloat) lane_estimate;
 typedef OUTCOME_OF(vfloat) lane_outcome;
@@ -34,6 +35,7 @@ typedef struct {
 
     crossing crossings[N_SUPERLAYERS];
     leg legs[N_LEGS];
+    pointing to_target;
     vfloat prior_variance[N_STATE]; /* of the deviation at superlayer 1 */
     /* What the sites before, and after, each superlayer say of the deviation there, in information form. */
     gaussian before[N_SUPERLAYERS], after[N_SUPERLAYERS];
@@ -77,6 +79,10 @@ void filter_backward(bundle *tracks);
  * start, then for each superlayer optionally filter_note() and predict_line(), and filter_advance(). */
 #define filter_start SIMD_NAME(filter_start)
 void filter_start(const bundle *tracks, forward_filter *filter, vfloat squared_mass);
+
+/* Takes in the pointing at the target, in the lanes where `held` is 1. It comes right after filter_start(). */
+#define filter_hold SIMD_NAME(filter_hold)
+void filter_hold(const bundle *tracks, forward_filter *filter, vfloat held);
 
 /* Sets before[k] from the filter, which must have reached superlayer k. */
 #define filter_note SIMD_NAME(filter_note)

@@ -10,7 +10,7 @@ static void note_crossing(bundle *tracks, int k, const stepper *at)
     const vfloat *state = at->state;
     crossing *here = &tracks->crossings[k];
     EACH_LANE(lane)
-        here->dx_dy[lane] = tracks->model->drift[tracks->sectors[lane]][k].dx_dy;
+        here->dx_dy[lane] = tracks->model->wires->drift[tracks->sectors[lane]][k].dx_dy;
     vfloat turn[2];
     lorentz_turn(state[TX], state[TY], at->b, turn);
     here->u = state[X] - here->dx_dy * state[Y];
@@ -60,13 +60,16 @@ static int transport(bundle *tracks, stepper *moving)
     return lookups;
 }
 
-/* The way to superlayer 1 is taken as straight from the origin. A vertex 10 cm off changes the time by 0.3 ns. */
+/* The way to superlayer 1 is taken as straight from the middle of the target. A vertex 10 cm off changes the time by
+ * 0.3 ns. */
 static void add_up_flight(bundle *tracks)
 {
     const vfloat *first = tracks->estimate.states[0];
-    const float z = tracks->model->legs[0].z, per_c = (float)(1 / SPEED_OF_LIGHT);
+    const target_place *target = &tracks->model->wires->target;
+    const vfloat x = first[X] - target->x;
+    const float z = tracks->model->legs[0].z - target->z, per_c = (float)(1 / SPEED_OF_LIGHT);
     crossing *at = tracks->crossings;
-    at[0].path = vsqrt(first[X] * first[X] + first[Y] * first[Y] + z * z);
+    at[0].path = vsqrt(x * x + first[Y] * first[Y] + z * z);
     at[0].flight_time = at[0].path * at[0].per_beta * per_c;
     for (int k = 1; k < N_SUPERLAYERS; k++) {
         at[k].flight_time = at[k - 1].flight_time + at[k].path * at[k].per_beta * per_c;
@@ -100,7 +103,9 @@ int bundle_load(bundle *tracks, const fit_model *model, track_fit *const fits[LA
     const int lookups = transport(tracks, &moving);
     add_up_flight(tracks);
     set_prior(tracks, looseness);
-    tracks->outcome.sites_moved = tracks->outcome.time_moved = splat(0);
+    tracks->to_target =
+        pointing_of(model, tracks->estimate.states[0], tracks->estimate.beam_x, tracks->estimate.beam_y);
+    tracks->outcome = (lane_outcome){0};
     return lookups;
 }
 

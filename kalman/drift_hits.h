@@ -1,16 +1,8 @@
 /* The hits that lie along a bundle's tracks, and their drift distances. Units: cm and ns. */
 #pragma once
 
+#include "geometry/simd/drift_curve.h"
 #include "kalman/bundle.h"
-
-typedef DRIFT_CONSTANTS_OF(vfloat) lane_constants;
-
-/* The drift time as a function of distance, for the angle, field and speed that each track has in a superlayer. */
-typedef struct {
-    vfloat edge, edge_time;
-    vfloat powers[4];
-    vfloat walk_cubed, walk_slope; /* near the wire, the time gains walk_slope x walk_cubed / (walk_cubed + x^3) */
-} drift_curve;
 
 /* The hits near the tracks in one superlayer. A lane with fewer than `count` has hits far away in their place, which
  * add exactly nothing to any sum. */

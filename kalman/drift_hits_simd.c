@@ -5,47 +5,6 @@
 
 static const float far_away = 100; /* cm */
 
-/* The vector form of geometry/drift.h. The cell's edge lies at d_max times the cosine of the angle to the nearest
- * corner of the hexagon, so the angle itself is never needed. */
-static void shape_curve(site_hits *hits, const crossing *at, float polarity)
-{
-    const lane_constants *cell = &hits->constants;
-    const vfloat b_field = at->b_field;
-    const vfloat cos_track = hits->cosine * vsqrt(1 + at->dx_dy * at->dx_dy), sin_track = hits->cosine * at->slope;
-    const vfloat cos_lorentz = 1 - 0.02F * fabsf(polarity) * b_field;
-    const vfloat sin_lorentz = polarity * vsqrt(1 - cos_lorentz * cos_lorentz);
-    const vfloat cosine = vabs(cos_track * cos_lorentz + sin_track * sin_lorentz);
-    const vfloat sine = vabs(sin_track * cos_lorentz - cos_track * sin_lorentz);
-
-    drift_curve *curve = &hits->curve;
-    const vfloat edge = curve->edge = cell->d_max * vmax(sine, 0.8660254F * cosine + 0.5F * sine), per_edge = 1 / edge;
-    UNROLLED(i, 0, 3)
-        curve->powers[i] = cell->powers[i];
-    curve->powers[3] =
-        (((cell->t_max * per_edge - cell->powers[0]) * per_edge - cell->powers[1]) * per_edge - cell->powers[2]) *
-        per_edge;
-    curve->edge_time = cell->t_max;
-    vfloat scale = b_field * b_field;
-    UNROLLED(i, 0, 4) {
-        curve->edge_time += b_field * b_field * cell->delay[i];
-        scale *= per_edge;
-        curve->powers[i] += scale * cell->delay[i];
-    }
-    const vfloat walk = cell->dist_beta / (at->per_beta * at->per_beta);
-    curve->walk_cubed = walk * walk * walk + 1e-20F;
-    curve->walk_slope = 0.5F * cell->powers[0];
-}
-
-/* The time at a distance from 0 to the edge, and its slope, which is kept positive where the curve turns over. */
-SIMD_INLINE vfloat time_at(const drift_curve *curve, vfloat x, vfloat *slope)
-{
-    const vfloat *k = curve->powers, walk = curve->walk_cubed / (curve->walk_cubed + x * x * x);
-    *slope = vmax(k[0] + x * (2 * k[1] + x * (3 * k[2] + x * 4 * k[3])) +
-                      only_if(x > 0, curve->walk_slope * walk * (3 * walk - 2)),
-                  curve->walk_slope);
-    return x * (k[0] + x * (k[1] + x * (k[2] + x * k[3])) + curve->walk_slope * walk);
-}
-
 void measure_distances(site_hits *hits, vfloat start_time)
 {
     const drift_curve *curve = &hits->curve;
@@ -137,9 +96,9 @@ static int load_picked_hits(lane_picked_hits *picked, const bundle *tracks, drif
     const unsigned stale = lanes_where(~(moved < pick_up_again * pitch));
     /* Two loops, so that the wires of all the lanes are on their way from memory at once. */
     int wire_numbers[LANES][SITE_HITS];
-    EACH_LANE_OF(lane, stale)
+    EACH_BIT(lane, stale)
         list_hits(fits[lane], wires, k, at->u[lane], at->slope[lane], wire_numbers[lane]);
-    EACH_LANE_OF(lane, stale)
+    EACH_BIT(lane, stale)
         fetch_hits(fits[lane], wires, k, wire_numbers[lane]);
 
     gather_quads((vfloat *)picked, from, start);
@@ -160,7 +119,7 @@ void pick_up_hits(site_hits *hits, const bundle *tracks, drift_fit *const fits[L
     const lane_constants *cell = &hits->constants;
     const char *constants[LANES];
     EACH_LANE(lane)
-        constants[lane] = (const char *)&tracks->model->drift[tracks->sectors[lane]][k];
+        constants[lane] = (const char *)&tracks->model->wires->drift[tracks->sectors[lane]][k];
     load_lanes((vfloat *)&hits->constants, constants, 0, sizeof(drift_constants) / sizeof(float));
     lane_picked_hits picked;
     hits->count = load_picked_hits(&picked, tracks, fits, k, cell->pitch);
@@ -176,8 +135,9 @@ void pick_up_hits(site_hits *hits, const bundle *tracks, drift_fit *const fits[L
         hits->doca[i] = pick(picked.count > (float)i, (track_u - picked.u[i]) * hits->cosine, splat(far_away));
         hits->time[i] = picked.time[i] - delay - dz * delay_per_z;
     }
-    shape_curve(hits, at, tracks->model->polarity);
-    hits->has_beam_term = tracks->model->has_beam_term;
+    shape_curve(&hits->curve, cell, &(cell_passage){at->slope, hits->cosine, at->b_field, at->per_beta},
+                tracks->model->wires->polarity);
+    hits->has_beam_term = tracks->model->wires->has_beam_term;
 }
 
 vfloat guess_start_time(const site_hits hits[N_SUPERLAYERS])

@@ -36,6 +36,9 @@ enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
         real time_shift_vars[N_SUPERLAYERS];                                                                           \
         real mass;              /* for flight time and energy loss */                                                  \
         real mean_squared_mass; /* over the species that it may be, for scattering */                                  \
+        real beam_x, beam_y;    /* in the sector's untilted frame */                                                   \
+        real held;              /* 1 where pointing at the target counts in the fit (kalman/pointing.h), else 0 */     \
+        real padding;           /* lanes load four floats at a time */                                                 \
     }
 
 /* What every iteration reports. */
@@ -43,8 +46,10 @@ enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
     struct {                                                                                                           \
         real cov[N_PACKED];              /* of states[0] */                                                            \
         real chi2;                       /* of the sites; infinite where the fit broke down */                         \
+        real pointing;                   /* the log likelihood that it loses for missing the target */                 \
         real u_moved, y_moved, qp_moved; /* the largest changes to the states */                                       \
         real sites_moved, time_moved;    /* by the last annealing pass */                                              \
+        real padding[2];                 /* lanes store four floats at a time */                                       \
     }
 
 /* What a time-based iteration reports of each superlayer. */

@@ -12,22 +12,10 @@ typedef struct {
     float early_hits, late_hits;
     float missing_hit, missing_superlayer;
     float guess_error, miscalibrated_chi2;
+    float pointing_across, pointing_along;
     float straight_momentum;
     int annealing_passes;
 } fit_cuts;
-
-/* The constants of a superlayer and its drift_cell that do not depend on the track. */
-#define DRIFT_CONSTANTS_OF(real)                                                                                       \
-    struct {                                                                                                           \
-        real d_max, t_max, dist_beta, dx_dy;                                                                           \
-        real powers[3];                 /* the time's coefficients of x, x^2 and x^3 without a field */                \
-        real delay[4];                  /* those of (x / edge)^1..4, for each tesla squared */                         \
-        real sigma[4];                  /* the resolution is sigma[0] + sigma[1] / (sigma[2] + y)^2 + sigma[3] y^8 */  \
-        real pitch, dz_dy, delay_per_y; /* of the superlayer_plane */                                                  \
-        real sigma_beam;                /* the weight of its last term, as in geometry/drift.h */                      \
-        real padding;                   /* lanes load four floats at a time */                                         \
-    }
-typedef DRIFT_CONSTANTS_OF(float) drift_constants;
 
 /* The way from the middle of one superlayer to the middle of the next. */
 typedef struct {
@@ -42,11 +30,8 @@ typedef struct {
     const wire_tables *wires;
     fit_cuts cuts;
     leg_plan legs[N_LEGS];
-    drift_constants drift[N_SECTORS][N_SUPERLAYERS];
-    bool has_beam_term; /* some cell has a sigma_beam; otherwise the fit saves its square root */
-    float polarity;     /* the sign of the torus scale */
-    float qp_unit;      /* 1/GeV: the q/p that bends as 1/GeV does at full field; 0 where momentum cannot be measured */
-    float qp_floor;     /* the least |q/p| to assume for scattering, since a poorly measured one may come out near 0 */
+    float qp_unit;  /* 1/GeV: the q/p that bends as 1/GeV does at full field; 0 where momentum cannot be measured */
+    float qp_floor; /* the least |q/p| to assume for scattering, since a poorly measured one may come out near 0 */
 
     /* The caller sets these after fit_model_init(). */
     int n_trial_masses;
@@ -54,5 +39,5 @@ typedef struct {
 } fit_model;
 
 /* `grid` and `wires` must outlive the model. A `torus_scale` of 0 makes the tracks straight. */
-void fit_model_init(fit_model *model, const detector *dc, const wire_tables *wires, const field_grid *grid,
-                    double torus_scale, const fit_cuts *cuts);
+void fit_model_init(fit_model *model, const wire_tables *wires, const field_grid *grid, double torus_scale,
+                    const fit_cuts *cuts);

@@ -58,6 +58,25 @@ void filter_start(const bundle *tracks, forward_filter *filter, vfloat squared_m
         filter->moments.matrix[packed(i, i)] = tracks->prior_variance[i];
 }
 
+void filter_hold(const bundle *tracks, forward_filter *filter, vfloat held)
+{
+    const pointing *to = &tracks->to_target;
+    UNROLLED(i, 0, N_MISSES)
+        filter->chi2 += sherman_morrison(&filter->moments, to->h[i], X, -to->miss[i], held * to->weight[i]).chi2;
+}
+
+/* Sets the covariance and the pointing. Returns the part of the filter's chi2 that holding the tracks added. */
+static vfloat describe_first_state(bundle *tracks, const vfloat factor[N_PACKED], const vfloat change[N_STATE])
+{
+    const pointing *to = &tracks->to_target;
+    cholesky_invert(N_STATE, factor, tracks->outcome.cov);
+    tracks->outcome.pointing = pointing_penalty(to, change, tracks->outcome.cov);
+    vfloat chi2 = splat(0);
+    UNROLLED(i, 0, N_MISSES)
+        chi2 += to->weight[i] * miss_after(to, i, change) * miss_after(to, i, change);
+    return tracks->estimate.held * chi2;
+}
+
 void filter_note(bundle *tracks, const forward_filter *filter, int k)
 {
     vfloat factor[N_PACKED];
@@ -126,6 +145,7 @@ void smooth_sites(bundle *tracks)
 {
     forward_filter filter;
     filter_start(tracks, &filter, tracks->estimate.mean_squared_mass);
+    filter_hold(tracks, &filter, tracks->estimate.held);
     for (int k = 0; k < N_SUPERLAYERS; k++) {
         filter_note(tracks, &filter, k);
         filter_advance(tracks, &filter, k);
@@ -141,7 +161,7 @@ void smooth_sites(bundle *tracks)
         tracks->sound &= cholesky_factor(N_STATE, all.matrix, factor);
         cholesky_solve(N_STATE, factor, change);
         if (k == 0)
-            cholesky_invert(N_STATE, factor, outcome->cov);
+            outcome->chi2 = vmax(filter.chi2 - describe_first_state(tracks, factor, change), splat(0));
         if (tracks->model->qp_unit == 0)
             change[QP] = splat(0);
         UNROLLED(i, 0, N_STATE) {
@@ -152,5 +172,5 @@ void smooth_sites(bundle *tracks)
         outcome->y_moved = vmax(outcome->y_moved, vabs(change[Y]));
         outcome->qp_moved = vmax(outcome->qp_moved, vabs(change[QP]));
     }
-    outcome->chi2 = pick(tracks->sound & (filter.chi2 >= 0), filter.chi2, splat(INFINITY));
+    outcome->chi2 = pick(tracks->sound & (filter.chi2 >= 0), outcome->chi2, splat(INFINITY));
 }

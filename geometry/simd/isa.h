@@ -13,3 +13,11 @@ bool isa_available(simd_isa isa);
 
 /* The widest that this processor runs. */
 simd_isa isa_best(void);
+
+/* The address of name_baseline, name_avx2 or name_avx512. */
+#ifdef __x86_64__
+#define ISA_CHOICE(isa, name)                                                                                          \
+    ((isa) == ISA_AVX512 ? &name##_avx512 : (isa) == ISA_AVX2 ? &name##_avx2 : &name##_baseline)
+#else
+#define ISA_CHOICE(isa, name) ((void)(isa), &name##_baseline)
+#endif

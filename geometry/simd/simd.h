@@ -1,6 +1,6 @@
 /* A float for each of LANES tracks, so that code for many tracks reads like the equations for one. This is the only
- * file that knows the instruction sets. No operation here mixes lanes, and every one is exactly rounded, so a track's
- * result depends neither on its neighbours nor on the make of the processor. */
+ * file that knows the instruction sets. No operation on vectors mixes lanes, and every one is exactly rounded, so a
+ * track's result depends neither on its neighbours nor on the make of the processor. */
 #pragma once
 
 #include <stdint.h>
@@ -42,10 +42,8 @@
 #define SIMD_NAME(name) SIMD_EXPAND(name, SIMD_ISA)
 
 #define SIMD_INLINE static inline __attribute__((always_inline))
-#define UNROLLED(i, from, to) _Pragma("GCC unroll 16") for (int(i) = (from); (i) < (to); (i)++)
+#define UNROLLED(i, from, to) _Pragma("GCC unroll 32") for (int(i) = (from); (i) < (to); (i)++)
 #define EACH_LANE(lane) for (int(lane) = 0; (lane) < LANES; (lane)++)
-#define EACH_LANE_OF(lane, bits)                                                                                       \
-    for (unsigned left_ = (bits), (lane); left_ && ((lane) = __builtin_ctz(left_), 1); left_ &= left_ - 1)
 
 typedef float vfloat __attribute__((vector_size(4 * LANES)));
 typedef int32_t vint __attribute__((vector_size(4 * LANES)));
@@ -55,6 +53,13 @@ typedef float quad __attribute__((vector_size(16), aligned(4), may_alias));
 SIMD_INLINE vfloat splat(float value)
 {
     return value - (vfloat){0};
+}
+
+SIMD_INLINE vfloat load_vector(const float values[LANES])
+{
+    vfloat vector;
+    memcpy(&vector, values, sizeof vector);
+    return vector;
 }
 
 SIMD_INLINE vfloat pick(vmask condition, vfloat if_true, vfloat if_false)
@@ -122,6 +127,19 @@ SIMD_INLINE vfloat vsqrt(vfloat x)
     return x;
 }
 #endif
+
+/* The largest value of any lane. */
+SIMD_INLINE float largest_lane(vfloat x)
+{
+#if LANES == 16
+    return _mm512_reduce_max_ps(x);
+#else
+    float largest = x[0];
+    EACH_LANE(lane)
+        largest = x[lane] > largest ? x[lane] : largest;
+    return largest;
+#endif
+}
 
 /* NaN becomes `low`. */
 SIMD_INLINE vfloat clamp(vfloat x, float low, float high)

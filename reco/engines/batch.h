@@ -7,11 +7,15 @@
 #include "reco/engines/context.h"
 
 enum {
-    MAX_EVENT_CANDIDATES = N_SECTORS * MAX_SECTOR_CANDIDATES,
+    MAX_FIRST_CANDIDATES = 8, /* of the first search, in a sector */
+    MAX_EVENT_CANDIDATES = N_SECTORS * (MAX_FIRST_CANDIDATES + MAX_SECTOR_CANDIDATES),
     MAX_EVENT_FITS = 64, /* time-based */
     MAX_EVENT_PAIRS = (MAX_EVENT_FITS / 2) * (MAX_EVENT_FITS / 2),
     FATE_UNDECIDED = -1,
 };
+
+/* reco/engines/candidates.c explains the two searches. */
+typedef enum { FIRST_SEARCH, SECOND_SEARCH, N_SEARCHES } search_id;
 
 typedef struct event_work event_work;
 typedef struct timed_track timed_track;
@@ -19,25 +23,28 @@ typedef struct swim_queue swim_queue; /* in trajectories.h */
 
 /* Five or six segments that may be a track. */
 typedef struct {
-    track_fit fit; /* hit-based */
+    track_seed seed;
+    track_fit fit; /* hit-based; until it is fitted, only the sector and the chi2 (of the seed) are set */
     event_work *event;
     int8_t segments[N_SUPERLAYERS]; /* the index of one in each superlayer, or -1 */
     int8_t fate;                    /* a FATE_ */
-    int16_t hb_id;                  /* 0 unless it is written as a hit-based track */
-    float rank;                     /* a log likelihood, for choosing which to try first */
-    timed_track *timed;             /* NULL unless it had a time-based fit */
+    bool is_fitted;
+    int16_t hb_id;      /* 0 unless it is written as a hit-based track */
+    float evidence;     /* of its segments */
+    float rank;         /* a log likelihood, for choosing which to try first */
+    timed_track *timed; /* NULL unless it had a time-based fit */
 } candidate;
 
 struct timed_track {
     drift_fit drift;
     candidate *origin;
     mass_choice mass;
-    float score;    /* the log likelihood ratio of track to background */
-    float chi2;     /* of its hits and its scattering */
-    float pointing; /* the pointing_penalty() in the score */
+    float score; /* the log likelihood ratio of track to background */
+    float chi2;  /* of its hits and its scattering */
     int n_hits, n_superlayers;
-    uint32_t status; /* TRACK_ bits */
-    int16_t id;      /* 0 unless it is written as a track */
+    uint32_t segments[N_SUPERLAYERS]; /* a bit for each that lies on it, once the search has accepted it */
+    uint32_t status;                  /* TRACK_ bits */
+    int16_t id;                       /* 0 unless it is written as a track */
 };
 
 struct event_work {
@@ -45,8 +52,9 @@ struct event_work {
     uint32_t status;
     hit_map map;
     sector_clusters sectors[N_SECTORS];
+    uint32_t claimed[N_SECTORS][N_SUPERLAYERS]; /* a bit for each segment that lies on a convincing track */
     candidate *candidates;
-    candidate **ranked; /* those that passed the hit-based fit, best first */
+    candidate **ranked; /* best first, without those that the hit-based fit rejected */
     int n_candidates, n_ranked, n_fits;
     timed_track *tracks[MAX_EVENT_FITS]; /* those that passed the time-based fit; in the end, those that are kept */
     int n_tracks, n_hb_tracks;
@@ -75,6 +83,7 @@ typedef struct {
     const reco_cuts *cuts;
     event_work *events;
     int n_events;
+    search_id search;  /* that is under way */
     batch_memory free; /* the unused rest of each array */
     uint64_t *counts;  /* N_COUNTS */
     swim_queue *swims;
@@ -84,6 +93,9 @@ typedef struct {
 void find_event_segments(batch *all, event_work *event);
 void find_event_candidates(batch *all, event_work *event);
 void fit_hit_based(batch *all);
+void drop_outranked(batch *all);
+void fit_waiting_candidates(batch *all);
+void accept_hit_based(batch *all); /* in place of the time-based fit */
 void fit_time_based(batch *all);
 void rescue_failed_fits(batch *all);
 void remove_overlaps(const batch *all, event_work *event);
@@ -93,6 +105,9 @@ void choose_hit_based_tracks(const batch *all, event_work *event);
 void fit_vertices(batch *all);
 void refit_with_reference(const batch *all, event_work *event);
 bool write_rows(const batch *all, const event_work *event, results *out);
+
+/* Whether a fitted track passes along a segment of superlayer k. */
+bool lies_on_fit(const reco_context *context, const track_fit *fit, int k, const segment *line);
 
 /* Counts one call of a kernel on `used` tracks. */
 static inline void count_lanes(const batch *all, int used, int lookups_each)
@@ -108,19 +123,35 @@ static inline int next_lanes(const batch *all, int left)
     return left < all->context->kernels->lanes ? left : all->context->kernels->lanes;
 }
 
+static inline int segments_in_common(const int8_t a[N_SUPERLAYERS], const int8_t b[N_SUPERLAYERS])
+{
+    int count = 0;
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        count += a[k] >= 0 && a[k] == b[k];
+    return count;
+}
+
+static inline int count_segments(const int8_t segments[N_SUPERLAYERS])
+{
+    return segments_in_common(segments, segments);
+}
+
+/* How many of a candidate's segments have no bit in `claimed`. */
+static inline int count_unclaimed(const int8_t segments[N_SUPERLAYERS], const uint32_t claimed[N_SUPERLAYERS])
+{
+    int count = 0;
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        count += segments[k] >= 0 && !(claimed[k] >> segments[k] & 1);
+    return count;
+}
+
 /* Whether two candidates share too many segments for both to be tried at once, or both to be hit-based tracks. */
 static inline bool are_rivals(const batch *all, const candidate *a, const candidate *b)
 {
-    int shared = 0;
-    for (int k = 0; k < N_SUPERLAYERS; k++)
-        shared += a->segments[k] >= 0 && a->segments[k] == b->segments[k];
-    return a->fit.sector == b->fit.sector && shared >= all->cuts->rival_segments;
+    return a->fit.sector == b->fit.sector && segments_in_common(a->segments, b->segments) >= all->cuts->rival_segments;
 }
 
 static inline bool is_fast_enough(const batch *all, const track_fit *fit)
 {
     return fabsf(fit->estimate.states[0][QP]) * all->cuts->min_momentum < 1;
 }
-
-/* The log likelihood that a track loses for not pointing at the target. Its tail is long, to admit decays. */
-float pointing_penalty(const reco_context *context, const track_fit *fit);

@@ -1,233 +1,295 @@
-/* From an event's hits to its candidates: segments, crosses, and their combinations that may be tracks. */
-#include <math.h>
+/* From an event's segments to its candidates: the combinations of five or six that may be tracks. A search starts
+ * from two crosses with good evidence, and follows their track into the third region.
+ *
+ * The first search is quick. It starts only from regions 2 and 3, which have the least background, and keeps only the
+ * best combination of each group of rivals. That finds nearly all tracks. The second search is thorough, but it only
+ * sees what the convincing tracks of the first have left: it starts from any two regions, and keeps variants too. */
 #include <string.h>
 
 #include "reco/engines/batch.h"
-
-void find_event_segments(batch *all, event_work *event)
-{
-    const reco_context *context = all->context;
-    dc_event usable = *event->input;
-    if (event->status & EVENT_NOT_RECONSTRUCTED)
-        usable.n_hits = 0;
-    event_jitter jitter;
-    event_jitter_init(&jitter, context->dc, &usable);
-    hit_map_fill(&event->map, all->free.hits, &usable, &context->wires, &jitter);
-    all->free.hits += event->map.count;
-    all->counts[COUNT_HITS] += (uint64_t)usable.n_hits;
-
-    bool busy = false;
-    for (int s = 0; s < N_SECTORS; s++) {
-        sector_clusters *sector = &event->sectors[s];
-        *sector = (sector_clusters){0};
-        /* Region 1 has most of the background, so it comes last: most sectors are known to be empty before then. */
-        for (int k = N_SUPERLAYERS - 1, empty = 0; k >= 0; k--) {
-            if (N_SUPERLAYERS - empty < all->cuts->min_superlayers && !context->settings.detail)
-                break;
-            bool crowded = false;
-            sector->segments[k] = all->free.segments;
-            sector->n_segments[k] = find_segments(&context->finder, &event->map, s, k, all->free.segments, &crowded);
-            busy |= crowded && N_SUPERLAYERS - empty >= all->cuts->min_superlayers;
-            empty += sector->n_segments[k] == 0;
-            all->free.segments += sector->n_segments[k];
-            all->counts[COUNT_CLUSTERS] += (uint64_t)sector->n_segments[k];
-        }
-    }
-    event->status |= busy ? EVENT_BUSY : 0;
-}
+#include "reco/engines/following.h"
 
 typedef struct {
     track_seed seed;
     int8_t segments[N_SUPERLAYERS];
-    uint64_t word; /* the same, as_word() */
-    float rank;
+    float evidence, rank;
 } combination;
 
 /* The search in one sector. */
 typedef struct {
-    const batch *all;
-    const superlayer_plane *planes;
-    const sector_clusters *sector;
-    combination best[MAX_SECTOR_CANDIDATES];
-    int count, n_complete; /* the complete ones, of six segments, are found first */
-    int lone_region;       /* that is being tried with one segment */
-    int seeds_left;
+    const reco_cuts *cuts;
+    sector_view view;
+    search_id which;
+    const uint32_t *claimed;                /* the sector's row of event_work.claimed */
+    const candidate *earlier, *earlier_end; /* the event's candidates from the first search */
+    int sector;
+    float min_pair_evidence, rank_margin;
+    combination best[MAX_SECTOR_CANDIDATES]; /* in the order of their ranks */
+    int count;
     bool busy;
 } search;
 
-/* Bounds the work for a sector to a few milliseconds. */
-enum { MAX_SEEDS = 20000 };
-
-/* Each layer of a segment makes it some ten times likelier to be a track's. */
-static float segment_credit(const sector_clusters *sector, const int8_t segments[N_SUPERLAYERS])
+static bool is_known(const search *in, const int8_t segments[N_SUPERLAYERS])
 {
-    float credit = 0;
-    for (int k = 0; k < N_SUPERLAYERS; k++)
-        credit += segments[k] < 0 ? -3.0F : 2.0F * (float)(sector->segments[k][segments[k]].n_layers - 3);
-    return credit;
-}
-
-/* A byte for each superlayer, so that combinations compare in one operation. */
-static uint64_t as_word(const int8_t segments[N_SUPERLAYERS])
-{
-    uint64_t word = 0;
-    for (int k = 0; k < N_SUPERLAYERS; k++)
-        word |= (uint64_t)(uint8_t)segments[k] << 8 * k;
-    return word;
-}
-
-/* Whether five segments need no fit of their own: their two crosses are in a convincing six, or all five are in any.
- * The time-based fit drops a wrong segment by itself. */
-static bool is_part_of_known(const search *in, const combination *five)
-{
-    const int missing = 2 * in->lone_region + (five->segments[2 * in->lone_region] >= 0);
-    const uint64_t present = ~(UINT64_C(0xff) << 8 * missing), crosses = ~(UINT64_C(0xffff) << 16 * in->lone_region);
-    for (const combination *known = in->best; known < in->best + in->n_complete; known++)
-        if (!((known->word ^ five->word) & (known->seed.chi2 < in->all->cuts->candidate_chi2 / 3 ? crosses : present)))
+    for (const combination *known = in->best; known < in->best + in->count; known++)
+        if (!memcmp(segments, known->segments, N_SUPERLAYERS))
+            return true;
+    for (const candidate *known = in->earlier; known < in->earlier_end; known++)
+        if (known->fit.sector == in->sector && !memcmp(segments, known->segments, N_SUPERLAYERS))
             return true;
     return false;
 }
 
-/* Whether too few of its segments are its own for it to be another track than one that is kept. */
-static bool is_variant_of_kept(const search *in, const combination *dropped)
+/* Whether losing a combination may lose a track: it is a good one, and no mere variant of one that is kept. */
+static bool is_a_loss(const search *in, const combination *dropped)
 {
-    for (const combination *kept = in->best; kept < in->best + in->count; kept++) {
-        int own = 0;
-        for (int k = 0; k < N_SUPERLAYERS; k++)
-            own += dropped->segments[k] >= 0 && dropped->segments[k] != kept->segments[k];
-        if (own < in->all->cuts->own_segments)
-            return true;
-    }
-    return false;
+    const int most_in_common = count_segments(dropped->segments) - in->cuts->own_segments;
+    for (const combination *kept = in->best; kept < in->best + in->count; kept++)
+        if (segments_in_common(dropped->segments, kept->segments) > most_in_common)
+            return false;
+    return in->which == SECOND_SEARCH && dropped->rank > in->cuts->convincing_rank;
 }
 
-static void try_points(search *in, const cross *first, const cross *second, const cross *third)
+static void keep_combination(search *in, const combination *next)
 {
-    const cross *const points[N_REGIONS] = {first, second, third};
-    const reco_cuts *cuts = in->all->cuts;
-    if (in->seeds_left-- <= 0) {
-        in->busy = true;
-        return;
+    if (in->count == in->cuts->max_candidates) {
+        const bool is_better = next->rank > in->best[in->count - 1].rank;
+        in->count -= is_better;
+        in->busy = in->busy || is_a_loss(in, is_better ? &in->best[in->count] : next);
+        if (!is_better)
+            return;
     }
+    int place = in->count++;
+    for (; place > 0 && in->best[place - 1].rank < next->rank; place--)
+        in->best[place] = in->best[place - 1];
+    in->best[place] = *next;
+}
+
+static void try_points(search *in, const cross *const points[N_REGIONS])
+{
     combination next;
+    next.evidence = points[0]->evidence + points[1]->evidence + points[2]->evidence;
     for (int k = 0; k < N_SUPERLAYERS; k++)
         next.segments[k] = points[k / 2]->segments[k % 2];
-    next.word = as_word(next.segments);
-    if (is_part_of_known(in, &next) || !seed_track(&next.seed, &in->all->context->bends, in->planes, in->sector, points,
-                                                   cuts->candidate_chi2, cuts->max_miss))
+    if (count_unclaimed(next.segments, in->claimed) < in->cuts->own_segments || is_known(in, next.segments) ||
+        !seed_track(&next.seed, &in->view, points))
         return;
-    next.rank = segment_credit(in->sector, next.segments) - next.seed.chi2 / 2 - fabsf(next.seed.miss) / 5;
-    if (in->count < cuts->max_candidates) {
-        in->best[in->count++] = next;
+    next.rank = next.evidence - next.seed.chi2 / 2 - cost_of_miss(next.seed.miss * next.seed.miss / in->view.miss_var);
+    if (next.rank >= in->cuts->min_rank)
+        keep_combination(in, &next);
+}
+
+static void follow_pair(search *in, const cross *inner, const cross *outer, int third)
+{
+    const reco_cuts *cuts = in->cuts;
+    forecast ahead;
+    if (inner->evidence + outer->evidence < in->min_pair_evidence ||
+        !forecast_third_region(&ahead, &in->view, inner, outer, third))
         return;
+    const float rank = inner->evidence + outer->evidence - ahead.chi2 / 2;
+    continuation found[MAX_CONTINUATIONS];
+    const int count = find_continuations(found, &in->view, &ahead, cuts->min_rank - rank);
+    for (int i = 0; i < count && found[i].rank >= found[0].rank - in->rank_margin; i++) {
+        const cross point = point_of_segments(&in->view, third, found[i].segments);
+        const cross *points[N_REGIONS] = {inner, third == 0 ? inner : outer, outer};
+        points[third] = &point;
+        try_points(in, points);
     }
-    combination *worst = in->best;
-    for (combination *other = in->best; other < in->best + in->count; other++)
-        worst = other->rank < worst->rank ? other : worst;
-    const combination dropped = next.rank > worst->rank ? *worst : next;
-    if (next.rank > worst->rank)
-        *worst = next;
-    in->busy = in->busy || !is_variant_of_kept(in, &dropped);
 }
 
-/* Whether one track can pass two neighbouring regions at these points. Its slope changes one way only, and the chord's
- * has a fixed share of the change: about a third up to region 2, and two thirds after it. A lone segment's x is
- * uncertain by the stereo slope times the sector's width. */
-static inline bool can_follow(const cross *first, const cross *second, float share, float max_chi2)
+/* The crosses of a region that have a segment that no track has claimed, and enough evidence for some partner. */
+static cross_set usable_crosses(const search *in, int region, float least_evidence)
 {
-    const float chord = (second->x - first->x) / (second->z - first->z), change = second->slope - first->slope;
-    const float off = chord - first->slope - share * change;
-    const float leeway = (is_lone(first) || is_lone(second) ? 0.035F : 0.01F) + 0.06F * fabsf(change);
-    const float variance = (1 - share) * (1 - share) * first->slope_var + share * share * second->slope_var;
-    return off * off < max_chi2 * (variance + leeway * leeway);
+    const sector_clusters *sector = in->view.sector;
+    const uint32_t *claimed = &in->claimed[region + region];
+    cross_set usable = 0;
+    for (int i = 0; i < sector->n_crosses[region]; i++) {
+        const cross *point = &sector->crosses[region][i];
+        const bool is_claimed = claimed[0] >> point->segments[0] & claimed[1] >> point->segments[1] & 1;
+        usable |= (cross_set)(!is_claimed && point->evidence >= least_evidence) << i;
+    }
+    return usable;
 }
 
-static void combine(search *in, const cross *const lists[N_REGIONS], const int counts[N_REGIONS])
+static float most_evidence(const sector_clusters *sector, int region)
 {
-    const float max_chi2 = in->all->cuts->candidate_chi2 / 3;
-    for (const cross *second = lists[1]; second < lists[1] + counts[1]; second++) {
-        const cross *firsts[MAX_CROSSES];
-        int n_firsts = 0;
-        for (const cross *first = lists[0]; first < lists[0] + counts[0]; first++)
-            if (can_follow(first, second, 0.35F, max_chi2))
-                firsts[n_firsts++] = first;
-        for (const cross *third = lists[2]; n_firsts && third < lists[2] + counts[2]; third++) {
-            if (!can_follow(second, third, 0.65F, max_chi2))
-                continue;
-            for (int i = 0; i < n_firsts; i++)
-                try_points(in, firsts[i], second, third);
+    float most = -INFINITY;
+    for (int i = 0; i < sector->n_crosses[region]; i++)
+        most = sector->crosses[region][i].evidence > most ? sector->crosses[region][i].evidence : most;
+    return most;
+}
+
+/* Follows every plausible pair of crosses from the two regions other than `third`. */
+static void pair_regions(search *in, int third)
+{
+    enum { FEW_PAIRS = 6 }; /* so few are tried sooner than indexed */
+    const int a = third == 0 ? 1 : 0, b = third == 2 ? 1 : 2;
+    const cross *inner = in->view.sector->crosses[a], *outer = in->view.sector->crosses[b];
+    const cross_set inners = usable_crosses(in, a, in->min_pair_evidence - most_evidence(in->view.sector, b));
+    const cross_set outers = usable_crosses(in, b, in->min_pair_evidence - most_evidence(in->view.sector, a));
+    const bool is_indexed = count_bits(inners) * count_bits(outers) > FEW_PAIRS;
+    cross_index by_azimuth, by_launch;
+    if (is_indexed) {
+        by_azimuth = by_launch = (cross_index){0};
+        EACH_BIT(i, inners) {
+            const cross_keys keys = keys_of_cross(&in->view, &inner[i], a);
+            cross_index_add(&by_azimuth, i, keys.azimuth);
+            cross_index_add(&by_launch, i, keys.launch);
         }
+        cross_index_close(&by_azimuth);
+        cross_index_close(&by_launch);
+    }
+    EACH_BIT(j, outers) {
+        cross_set partners = inners;
+        if (is_indexed) {
+            const cross_keys keys = keys_of_cross(&in->view, &outer[j], b);
+            partners = cross_index_find(&by_azimuth, keys.azimuth) & cross_index_find(&by_launch, keys.launch);
+        }
+        EACH_BIT(i, partners)
+            follow_pair(in, &inner[i], &outer[j], third);
     }
 }
 
-static void combine_with_lone_segments(search *in, int region)
+static void make_crosses(batch *all, sector_clusters *sector, int s, int region)
 {
-    const sector_clusters *sector = in->sector;
-    if (!sector->n_crosses[(region + 1) % N_REGIONS] || !sector->n_crosses[(region + 2) % N_REGIONS])
-        return;
-    _Static_assert(2 * MAX_SEGMENTS <= MAX_CROSSES, "combine() has room for MAX_CROSSES points");
-    cross lone[2 * MAX_SEGMENTS];
-    const cross *lists[N_REGIONS];
-    int counts[N_REGIONS];
-    memcpy(lists, sector->crosses, sizeof lists);
-    memcpy(counts, sector->n_crosses, sizeof counts);
-    in->lone_region = region;
-    lists[region] = lone;
-    counts[region] = 0;
-    for (int k = 2 * region; k < 2 * region + 2; k++)
-        for (int i = 0; i < sector->n_segments[k]; i++)
-            lone[counts[region]++] = lone_point(in->planes, sector, k, i);
-    combine(in, lists, counts);
+    sector->crosses[region] = all->free.crosses;
+    sector->n_crosses[region] =
+        find_crosses(sector, all->context->wires.superlayers[s], region, &all->cuts->crosses, all->free.crosses);
+    all->free.crosses += sector->n_crosses[region];
+    all->counts[COUNT_CROSSES] += (uint64_t)sector->n_crosses[region];
 }
 
-static void find_sector_candidates(batch *all, event_work *event, int s)
+/* A segment that a track has claimed is explained, so it is little evidence for a second track. */
+static void discount_claimed(sector_clusters *sector, const uint32_t claimed[N_SUPERLAYERS], float shared_evidence)
 {
-    sector_clusters *sector = &event->sectors[s];
-    search in;
-    in.all = all;
-    in.planes = all->context->wires.superlayers[s];
-    in.sector = sector;
-    in.count = in.n_complete = in.lone_region = 0;
-    in.seeds_left = MAX_SEEDS;
-    in.busy = false;
-    int regions = 0, superlayers = 0;
-    for (int region = 0; region < N_REGIONS; region++) {
-        sector->crosses[region] = all->free.crosses;
-        const int count = find_crosses(sector, in.planes, region, &all->cuts->crosses, all->free.crosses, &in.busy);
-        all->free.crosses += sector->n_crosses[region] = count;
-        all->counts[COUNT_CROSSES] += (uint64_t)count;
-        regions += count > 0;
-    }
     for (int k = 0; k < N_SUPERLAYERS; k++)
+        EACH_BIT(i, claimed[k])
+            sector->segments[k][i].evidence = limited(sector->segments[k][i].evidence, -INFINITY, shared_evidence);
+    for (int k = 0; k < N_SUPERLAYERS; k += 2)
+        for (int i = 0; i < sector->n_crosses[k / 2]; i++) {
+            cross *point = &sector->crosses[k / 2][i];
+            point->evidence =
+                sector->segments[k][point->segments[0]].evidence + sector->segments[k + 1][point->segments[1]].evidence;
+        }
+}
+
+/* Whether a sector has enough segments, and enough that are unclaimed, for another track. */
+static bool may_have_track(const reco_cuts *cuts, const sector_clusters *sector, const uint32_t claimed[N_SUPERLAYERS])
+{
+    int superlayers = 0, with_unclaimed = 0;
+    for (int k = 0; k < N_SUPERLAYERS; k++) {
         superlayers += sector->n_segments[k] > 0;
-    if (regions < N_REGIONS - 1 || superlayers < all->cuts->min_superlayers)
-        return;
-
-    combine(&in, sector->crosses, sector->n_crosses);
-    in.n_complete = in.count;
-    for (int region = 0; region < N_REGIONS; region++)
-        combine_with_lone_segments(&in, region);
-
-    for (const combination *found = in.best; found < in.best + in.count; found++) {
-        candidate *next = &event->candidates[event->n_candidates++];
-        next->fit.sector = s;
-        next->event = event;
-        memcpy(next->segments, found->segments, sizeof next->segments);
-        next->fate = FATE_UNDECIDED;
-        next->hb_id = 0;
-        next->rank = segment_credit(sector, found->segments);
-        next->timed = NULL;
-        start_fit(&next->fit.estimate, &found->seed, in.planes, sector, found->segments);
+        with_unclaimed += claimed[k] != (UINT64_C(1) << sector->n_segments[k]) - 1;
     }
-    event->status |= in.busy ? EVENT_BUSY : 0;
+    return superlayers >= cuts->min_superlayers && with_unclaimed >= cuts->own_segments;
+}
+
+static void start_search(search *in, const batch *all, const event_work *event, int sector)
+{
+    const reco_context *context = all->context;
+    const reco_cuts *cuts = in->cuts = all->cuts;
+    const float reach = target_reach(&context->wires.target);
+    in->view = (sector_view){
+        .bends = &context->bends,
+        .target = &context->wires.target,
+        .planes = context->wires.superlayers[sector],
+        .sector = &event->sectors[sector],
+        .max_chi2 = cuts->candidate_chi2,
+        .max_pair_chi2 = cuts->two_cross_chi2,
+        .max_miss = cuts->max_miss + reach,
+        .miss_var = cuts->fit.pointing_along * cuts->fit.pointing_along + reach * reach / 3,
+        .missing_segment = cuts->missing_segment,
+    };
+    in->which = all->search;
+    in->claimed = event->claimed[sector];
+    in->earlier = event->candidates;
+    in->earlier_end = event->candidates + event->n_candidates;
+    in->sector = sector;
+    in->min_pair_evidence = all->search == FIRST_SEARCH ? cuts->first_pair_evidence : cuts->min_pair_evidence;
+    in->rank_margin = all->search == FIRST_SEARCH ? 0 : cuts->rank_margin;
+    in->count = 0;
+    in->busy = false;
+}
+
+static void drop_rivals(search *in)
+{
+    int kept = 0;
+    for (int i = 0; i < in->count && kept < MAX_FIRST_CANDIDATES; i++) {
+        int rival = 0;
+        while (rival < kept &&
+               segments_in_common(in->best[i].segments, in->best[rival].segments) < in->cuts->rival_segments)
+            rival++;
+        if (rival == kept)
+            in->best[kept++] = in->best[i];
+    }
+    in->count = kept;
+}
+
+static void search_first(search *in, batch *all, sector_clusters *sector)
+{
+    make_crosses(all, sector, in->sector, 1);
+    make_crosses(all, sector, in->sector, 2);
+    pair_regions(in, 0);
+    drop_rivals(in);
+}
+
+static void search_second(search *in, batch *all, sector_clusters *sector)
+{
+    if (!(usable_crosses(in, 1, -INFINITY) | usable_crosses(in, 2, -INFINITY)))
+        return;
+    make_crosses(all, sector, in->sector, 0);
+    discount_claimed(sector, in->claimed, in->cuts->shared_evidence);
+    for (int third = 0; third < N_REGIONS; third++)
+        pair_regions(in, third);
+}
+
+/* An event's candidates lie side by side, so those of the first search move to where the second can add to them. */
+static void make_room(batch *all, event_work *event)
+{
+    if (event->candidates + event->n_candidates == all->free.candidates)
+        return;
+    event->candidates = memcpy(all->free.candidates, event->candidates, event->n_candidates * sizeof(candidate));
+    all->free.candidates += event->n_candidates;
+    for (candidate *moved = event->candidates; moved < all->free.candidates; moved++)
+        if (moved->timed)
+            moved->timed->origin = moved;
+}
+
+static void add_candidate(batch *all, event_work *event, int sector, const combination *found)
+{
+    make_room(all, event);
+    candidate *next = all->free.candidates++;
+    event->n_candidates++;
+    all->counts[COUNT_CANDIDATES]++;
+    next->seed = found->seed;
+    next->event = event;
+    memcpy(next->segments, found->segments, sizeof next->segments);
+    next->fate = FATE_UNDECIDED;
+    next->is_fitted = false;
+    next->hb_id = 0;
+    next->evidence = found->evidence;
+    next->rank = found->rank;
+    next->timed = NULL;
+    next->fit.sector = sector;
+    next->fit.outcome.chi2 = found->seed.chi2;
 }
 
 void find_event_candidates(batch *all, event_work *event)
 {
-    event->candidates = all->free.candidates;
-    event->n_candidates = 0;
-    for (int sector = 0; sector < N_SECTORS; sector++)
-        find_sector_candidates(all, event, sector);
-    all->free.candidates += event->n_candidates;
-    all->counts[COUNT_CANDIDATES] += (uint64_t)event->n_candidates;
+    for (int s = 0; s < N_SECTORS; s++) {
+        sector_clusters *sector = &event->sectors[s];
+        if (may_have_track(all->cuts, sector, event->claimed[s])) {
+            search in;
+            start_search(&in, all, event, s);
+            (all->search == FIRST_SEARCH ? search_first : search_second)(&in, all, sector);
+            for (int i = 0; i < in.count; i++)
+                add_candidate(all, event, s, &in.best[i]);
+            event->status |= in.busy ? EVENT_BUSY : 0;
+        }
+        /* The detailed output lists the crosses that no search needed as well. */
+        for (int region = 0; region < N_REGIONS && all->search == SECOND_SEARCH && all->context->settings.detail;
+             region++)
+            if (!sector->crosses[region])
+                make_crosses(all, sector, s, region);
+    }
 }

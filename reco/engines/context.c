@@ -4,8 +4,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* At full scale, the field where tracks cross region 2 stays below this. */
-static const double largest_field_in_region_2 = 2.5;
+#include "geometry/vector.h"
+
+/* The finder weighs drift times before it knows y, so it takes the field in the sector's middle plane. */
+static void give_finder_the_field(reco_context *context)
+{
+    for (int k = 0; k < N_SUPERLAYERS; k++) {
+        const superlayer_plane *plane = &context->wires.superlayers[0][k];
+        for (int wire = 0; wire < N_WIRES; wire++) {
+            const vec3 at = {plane->u0 + plane->pitch * (float)wire, 0, plane->z};
+            context->finder.b_field[k][wire] = (float)vec3_length(field_grid_at(&context->grid, 0, at));
+        }
+    }
+}
 
 static void place_surfaces(reco_context *context)
 {
@@ -41,15 +52,21 @@ reco_context *reco_context_create(const detector *dc, const magnetic_field *fiel
     context->dc = dc;
     context->field = *field;
     context->kernels = fit_kernels_for(settings->isa);
-    wire_tables_init(&context->wires, dc, largest_field_in_region_2 * fabs(field->torus_scale));
-    place_surfaces(context);
-    segment_finder_init(&context->finder, &context->wires, &cuts->segments);
+    context->clustering = cluster_kernels_for(settings->isa);
     magnetic_field bending = *field;
     if (fabs(bending.torus_scale) < cuts->min_torus_scale)
         bending.torus_scale = 0;
-    bend_table_init(&context->bends, &bending, context->wires.superlayers[0]);
-    fit_model_init(&context->model, dc, &context->wires, &context->grid, bending.torus_scale, &cuts->fit);
+    const wire_table_choices choices = {.torus_scale = bending.torus_scale,
+                                        .target_from = settings->target.from,
+                                        .target_to = settings->target.to,
+                                        .ignore_times = settings->hit_based_only};
+    wire_tables_init(&context->wires, dc, &choices);
+    segment_finder_init(&context->finder, &context->wires, &cuts->segments, settings->hit_based_only);
+    give_finder_the_field(context);
+    bend_table_init(&context->bends, &bending, &context->wires);
+    fit_model_init(&context->model, &context->wires, &context->grid, bending.torus_scale, &cuts->fit);
     list_masses(context);
+    place_surfaces(context);
     return context;
 }
 

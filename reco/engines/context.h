@@ -1,6 +1,7 @@
 /* The inside of a reco_context, for the engines. */
 #pragma once
 
+#include "cluster/kernels.h"
 #include "geometry/surfaces.h"
 #include "kalman/fit.h"
 #include "reco/engines/reco.h"
@@ -17,6 +18,7 @@ struct reco_context {
     bend_table bends;
     fit_model model;
     mass_table masses;
+    const cluster_kernels *clustering;
     const fit_kernels *kernels;
 };
 

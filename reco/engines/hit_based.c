@@ -3,21 +3,6 @@
 
 #include "reco/engines/batch.h"
 
-float pointing_penalty(const reco_context *context, const track_fit *fit)
-{
-    /* Angular momentum about the beam is the same before and after the solenoid, so a track from the beam line still
-     * points back at it, if not quite at its vertex. Slow tracks point less well, in proportion to q/p. */
-    const reco_cuts *cuts = &context->settings.cuts;
-    const float *state = fit->estimate.states[0], *cov = fit->outcome.cov, z = context->model.legs[0].z;
-    const float x = state[X] - state[TX] * z, y = state[Y] - state[TY] * z, qp = fabsf(state[QP]);
-    const float outwards = (float)COS_TILT * state[TX] + (float)SIN_TILT;
-    const float across = y * outwards - (float)COS_TILT * x * state[TY], spread = cuts->pointing_across + 0.5F * qp;
-    const float y_var = cov[packed(Y, Y)] + z * (z * cov[packed(TY, TY)] - 2 * cov[packed(TY, Y)]);
-    const float across_var = (outwards * outwards + state[TY] * state[TY] + 1e-6F) * (spread * spread + fabsf(y_var));
-    const float along = x / (cuts->pointing_along + 3 * qp);
-    return 3 * logf(1 + (across * across / across_var + along * along) / 3);
-}
-
 /* The limits on y and q/p are the moves that go with one of `tolerance` in u. */
 static bool has_converged(const track_fit *fit, float tolerance)
 {
@@ -26,9 +11,15 @@ static bool has_converged(const track_fit *fit, float tolerance)
            last->qp_moved < tolerance * (1 + 3 * fabsf(fit->estimate.states[0][QP])) / 75;
 }
 
+/* The chi2 for the segments' wide errors, which allow for the tails that background makes. */
+static float tolerant_chi2(const track_fit *fit)
+{
+    return SEGMENT_ERROR_SCALE * SEGMENT_ERROR_SCALE * fit->outcome.chi2;
+}
+
 static bool is_acceptable(const batch *all, const track_fit *fit, float slack)
 {
-    return fit->outcome.chi2 < slack * all->cuts->hb_chi2 && is_fast_enough(all, fit);
+    return tolerant_chi2(fit) < slack * all->cuts->hb_chi2 && is_fast_enough(all, fit);
 }
 
 /* One iteration on each candidate of a list. */
@@ -47,45 +38,174 @@ static void iterate(batch *all, candidate *const *list, int count)
     all->counts[COUNT_ITERATIONS] += (uint64_t)count;
 }
 
-/* By insertion, which leaves equals in the order in which they were found. */
-static void rank_candidates(batch *all, event_work *event)
+static void start_candidate(const reco_context *context, candidate *next)
 {
-    event->ranked = all->free.ranked;
+    const int sector = next->fit.sector;
+    track_estimate *estimate = &next->fit.estimate;
+    start_fit(estimate, &next->seed, context->wires.superlayers[sector], &next->event->sectors[sector], next->segments);
+    const float furthest = 10; /* cm; no raster is so wide, and a wilder position would hold tracks to nonsense */
+    const vec3 beam = lab_to_sector(beam_position(context->dc, next->event->input), sector);
+    estimate->beam_x = limited((float)beam.x, -furthest, furthest);
+    estimate->beam_y = limited((float)beam.y, -furthest, furthest);
+    /* Five segments have no redundancy, and measure the way back to the beam poorly. */
+    estimate->held = count_segments(next->segments) < N_SUPERLAYERS;
+    next->is_fitted = true;
+}
+
+static void judge(const batch *all, candidate *next)
+{
+    if (is_acceptable(all, &next->fit, 1))
+        next->rank = next->evidence - tolerant_chi2(&next->fit) / 2 - next->fit.outcome.pointing;
+    if (!is_acceptable(all, &next->fit, 1) || next->rank < all->cuts->min_rank)
+        next->fate = FATE_HIT_BASED;
+}
+
+/* Fits the candidates of a list, which is used up, and gives each its rank or its fate. */
+static void fit_candidates(batch *all, candidate **queue, int count)
+{
+    for (int i = 0; i < count; i++) {
+        candidate *next = queue[i];
+        start_candidate(all->context, next);
+    }
+    for (int iteration = 1; count > 0; iteration++) {
+        iterate(all, queue, count);
+        int again = 0;
+        for (int i = 0; i < count; i++) {
+            candidate *next = queue[i];
+            if (iteration < all->cuts->hb_iterations && !has_converged(&next->fit, all->cuts->hb_tolerance) &&
+                is_acceptable(all, &next->fit, 2))
+                queue[again++] = next;
+            else
+                judge(all, next);
+        }
+        count = again;
+    }
+}
+
+/* By insertion, which leaves equals in the order in which they were found. */
+static void rank_candidates(event_work *event)
+{
     event->n_ranked = 0;
     for (candidate *next = event->candidates; next < event->candidates + event->n_candidates; next++) {
-        if (!is_acceptable(all, &next->fit, 1)) {
-            next->fate = FATE_HIT_BASED;
+        if (next->fate == FATE_HIT_BASED)
             continue;
-        }
-        next->rank -= next->fit.outcome.chi2 / 2 + pointing_penalty(all->context, &next->fit);
         int place = event->n_ranked++;
         for (; place > 0 && event->ranked[place - 1]->rank < next->rank; place--)
             event->ranked[place] = event->ranked[place - 1];
         event->ranked[place] = next;
     }
-    all->free.ranked += event->n_ranked;
+}
+
+/* Adds to `queue` the undecided candidates that have had no fit, but for those that a rival clearly outranks. */
+static int list_promising(const batch *all, const event_work *event, candidate **queue)
+{
+    candidate *leaders[MAX_EVENT_CANDIDATES];
+    int count = 0, n_leaders = 0;
+    for (int i = 0; i < event->n_ranked; i++) {
+        candidate *next = event->ranked[i];
+        if (next->fate != FATE_UNDECIDED)
+            continue;
+        int rival = 0;
+        while (rival < n_leaders && !are_rivals(all, next, leaders[rival]))
+            rival++;
+        if (rival == n_leaders)
+            leaders[n_leaders++] = next;
+        if (!next->is_fitted && next->rank >= leaders[rival]->rank - all->cuts->hb_margin)
+            queue[count++] = next;
+    }
+    return count;
+}
+
+void fit_waiting_candidates(batch *all)
+{
+    event_work *const end = all->events + all->n_events;
+    drop_outranked(all);
+    candidate **queue = all->free.hit_based_queue;
+    event_work *changed[RECO_BATCH_EVENTS];
+    int n_changed = 0;
+    for (event_work *event = all->events; event < end; event++)
+        changed[n_changed++] = event;
+    /* A fit can lower a rank, and so bring a waiting rival to the front. */
+    while (n_changed > 0) {
+        int count = 0, again = 0;
+        for (int i = 0; i < n_changed; i++) {
+            const int listed = list_promising(all, changed[i], queue + count);
+            changed[again] = changed[i];
+            again += listed > 0;
+            count += listed;
+        }
+        fit_candidates(all, queue, count);
+        n_changed = again;
+        for (int i = 0; i < n_changed; i++)
+            rank_candidates(changed[i]);
+    }
 }
 
 void fit_hit_based(batch *all)
 {
-    candidate **queue = all->free.hit_based_queue;
-    int count = 0;
-    for (event_work *event = all->events; event < all->events + all->n_events; event++)
-        for (int i = 0; i < event->n_candidates; i++)
-            queue[count++] = &event->candidates[i];
-    for (int iteration = 0; count > 0 && iteration < all->cuts->hb_iterations; iteration++) {
-        iterate(all, queue, count);
-        int again = 0;
-        for (int i = 0; i < count; i++)
-            if (!has_converged(&queue[i]->fit, all->cuts->hb_tolerance) && is_acceptable(all, &queue[i]->fit, 2))
-                queue[again++] = queue[i];
-        count = again;
+    for (event_work *event = all->events; event < all->events + all->n_events; event++) {
+        event->ranked = all->free.ranked;
+        all->free.ranked += event->n_candidates;
+        rank_candidates(event);
     }
-    for (event_work *event = all->events; event < all->events + all->n_events; event++)
-        rank_candidates(all, event);
+    fit_waiting_candidates(all);
 }
 
-/* The hit-based tracks are those that the tracks grew from, then the best of the rest that are no rivals. */
+bool lies_on_fit(const reco_context *context, const track_fit *fit, int k, const segment *line)
+{
+    const superlayer_plane *plane = &context->wires.superlayers[fit->sector][k];
+    const float *state = fit->estimate.states[k];
+    const float u = state[X] - plane->dx_dy * state[Y] + state[TX] * superlayer_dz(plane, line->u, state[Y]);
+    const float off = u - line->u, reach = context->finder.cuts.same_position * plane->pitch;
+    return fabsf(off) < reach || off * off < 4 * line->u_var;
+}
+
+static void claim_segments(const batch *all, candidate *track)
+{
+    const int s = track->fit.sector;
+    const sector_clusters *sector = &track->event->sectors[s];
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        for (int i = 0; i < sector->n_segments[k]; i++)
+            track->event->claimed[s][k] |=
+                (uint32_t)(i == track->segments[k] ||
+                           lies_on_fit(all->context, &track->fit, k, &sector->segments[k][i]))
+                << i;
+}
+
+/* With no drift times to tell a track from a chance combination, the ranks decide. Returns how many were accepted. */
+static int accept_by_rank(const batch *all, event_work *event)
+{
+    const float least = all->search == FIRST_SEARCH ? all->cuts->convincing_rank : all->cuts->hb_min_rank;
+    int accepted = 0;
+    for (int i = 0; i < event->n_ranked && event->ranked[i]->rank >= least; i++) {
+        candidate *next = event->ranked[i];
+        if (next->fate != FATE_UNDECIDED || !next->is_fitted)
+            continue;
+        /* A rank of the first search still counts the evidence of segments that have since been claimed. */
+        if (count_unclaimed(next->segments, event->claimed[next->fit.sector]) <= all->cuts->own_segments) {
+            next->fate = FATE_OUTRANKED;
+            continue;
+        }
+        next->fate = FATE_TRACK;
+        claim_segments(all, next);
+        accepted++;
+    }
+    return accepted;
+}
+
+void accept_hit_based(batch *all)
+{
+    for (int round = 0, accepted = 1; round < all->cuts->max_rounds && accepted; round++) {
+        if (round > 0)
+            fit_waiting_candidates(all);
+        accepted = 0;
+        for (event_work *event = all->events; event < all->events + all->n_events; event++)
+            accepted += accept_by_rank(all, event);
+    }
+}
+
+/* The hit-based tracks are those that the tracks grew from, under the same ids, and then the best of the rest that
+ * are no rivals. In a hit-based run they are those that accept_hit_based() took. */
 void choose_hit_based_tracks(const batch *all, event_work *event)
 {
     candidate *chosen[MAX_EVENT_CANDIDATES];
@@ -96,8 +216,10 @@ void choose_hit_based_tracks(const batch *all, event_work *event)
     }
     for (int i = 0; i < event->n_ranked; i++) {
         candidate *next = event->ranked[i];
-        bool distinct = !next->hb_id && next->fate != FATE_OUTRANKED;
-        for (int j = 0; j < count && distinct; j++)
+        if (next->fate == FATE_UNDECIDED)
+            next->fate = FATE_OUTRANKED;
+        bool distinct = !next->hb_id && next->fate != FATE_OUTRANKED && next->rank >= all->cuts->hb_min_rank;
+        for (int j = 0; j < count && distinct && next->fate != FATE_TRACK; j++)
             distinct = !are_rivals(all, next, chosen[j]);
         if (distinct) {
             chosen[count++] = next;

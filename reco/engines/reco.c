@@ -17,7 +17,8 @@ reco_worker *reco_worker_create(void)
     reco_worker *worker = malloc(sizeof *worker);
     if (!worker)
         return NULL;
-    const size_t events = RECO_BATCH_EVENTS, candidates = events * MAX_EVENT_CANDIDATES;
+    const size_t events = RECO_BATCH_EVENTS,
+                 candidates = events * (MAX_EVENT_CANDIDATES + N_SECTORS * MAX_FIRST_CANDIDATES);
     const batch_memory memory = worker->memory = (batch_memory){
         .hits = malloc(events * MAX_EVENT_HITS * sizeof(mapped_hit)),
         .segments = malloc(events * N_SECTORS * N_SUPERLAYERS * MAX_SEGMENTS * sizeof(segment)),
@@ -63,7 +64,7 @@ static void for_each_event(batch *all, engine_id engine, void (*step)(batch *, e
     for (event_work *event = all->events; event < all->events + all->n_events; event++) {
         step(all, event);
         const uint64_t now = timed ? clock_ns() : 0;
-        event->work[engine] = (float)(now - last);
+        event->work[engine] += (float)(now - last);
         last = now;
     }
 }
@@ -83,8 +84,15 @@ static void share_out_time(const batch *all, const batch_timing *timing, event_t
 bool reco_process(reco_worker *worker, const reco_context *context, const dc_event *events, size_t count, results *out,
                   batch_timing *timing, event_timing *per_event)
 {
-    batch all = {context,        &context->settings.cuts, worker->events, (int)count,
-                 worker->memory, timing->counts,          &worker->swims};
+    batch all = {
+        .context = context,
+        .cuts = &context->settings.cuts,
+        .events = worker->events,
+        .n_events = (int)count,
+        .free = worker->memory,
+        .counts = timing->counts,
+        .swims = &worker->swims,
+    };
     worker->swims.count = worker->swims.next = 0;
     event_work *const end = all.events + count;
     for (size_t i = 0; i < count; i++) {
@@ -93,36 +101,37 @@ bool reco_process(reco_worker *worker, const reco_context *context, const dc_eve
         memset(all.events[i].work, 0, sizeof all.events[i].work);
     }
 
-    engine_begin(timing, ENGINE_CLUSTERING);
+    engine_clock clock = engine_clock_start(timing);
     for_each_event(&all, ENGINE_CLUSTERING, find_event_segments, per_event);
-    engine_end(timing, ENGINE_CLUSTERING);
+    engine_clock_book(&clock, ENGINE_CLUSTERING);
 
-    engine_begin(timing, ENGINE_CROSSES);
-    for_each_event(&all, ENGINE_CROSSES, find_event_candidates, per_event);
-    engine_end(timing, ENGINE_CROSSES);
+    for (all.search = FIRST_SEARCH; all.search < N_SEARCHES; all.search++) {
+        for_each_event(&all, ENGINE_CROSSES, find_event_candidates, per_event);
+        engine_clock_book(&clock, ENGINE_CROSSES);
+        fit_hit_based(&all);
+        if (context->settings.hit_based_only)
+            accept_hit_based(&all);
+        engine_clock_book(&clock, ENGINE_HIT_BASED);
+        if (!context->settings.hit_based_only)
+            fit_time_based(&all);
+        engine_clock_book(&clock, ENGINE_TIME_BASED);
+    }
 
-    engine_begin(timing, ENGINE_HIT_BASED);
-    fit_hit_based(&all);
-    engine_end(timing, ENGINE_HIT_BASED);
-
-    engine_begin(timing, ENGINE_TIME_BASED);
-    fit_time_based(&all);
     rescue_failed_fits(&all);
     for (event_work *event = all.events; event < end; event++) {
         remove_overlaps(&all, event);
         share_start_time(&all, event);
     }
     refit_with_start_time(&all);
-    engine_end(timing, ENGINE_TIME_BASED);
+    engine_clock_book(&clock, ENGINE_TIME_BASED);
 
-    engine_begin(timing, ENGINE_VERTEX);
     for (event_work *event = all.events; event < end; event++)
         choose_hit_based_tracks(&all, event);
     fit_vertices(&all);
     bool written = true;
     for (const event_work *event = all.events; event < end && written; event++)
         written = write_rows(&all, event, out);
-    engine_end(timing, ENGINE_VERTEX);
+    engine_clock_book(&clock, ENGINE_VERTEX);
 
     if (per_event)
         share_out_time(&all, timing, per_event);

@@ -103,6 +103,16 @@ static const timed_track *search_from_many_starts(batch *all, candidate *failed)
     return best;
 }
 
+static int segments_on_no_track(const candidate *failed)
+{
+    const event_work *event = failed->event;
+    uint32_t taken[N_SUPERLAYERS] = {0};
+    for (int i = 0; i < event->n_tracks; i++)
+        for (int k = 0; k < N_SUPERLAYERS && event->tracks[i]->drift.fit.sector == failed->fit.sector; k++)
+            taken[k] |= event->tracks[i]->segments[k];
+    return count_unclaimed(failed->segments, taken);
+}
+
 void rescue_failed_fits(batch *all)
 {
     if (all->context->settings.rescue == RESCUE_NONE)
@@ -110,8 +120,7 @@ void rescue_failed_fits(batch *all)
     for (event_work *event = all->events; event < all->events + all->n_events; event++)
         for (int i = 0, tried = 0; i < event->n_ranked && tried < all->cuts->max_rescues; i++) {
             candidate *failed = event->ranked[i];
-            if (failed->fate != FATE_TIME_BASED ||
-                unclaimed_segments(all, event, failed, false) < all->cuts->min_superlayers)
+            if (failed->fate != FATE_TIME_BASED || segments_on_no_track(failed) < all->cuts->min_superlayers)
                 continue;
             tried++;
             all->counts[COUNT_RESCUES]++;
@@ -120,7 +129,6 @@ void rescue_failed_fits(batch *all)
                 continue;
             *failed->timed = *best;
             failed->timed->status |= TRACK_RESCUED;
-            failed->fate = FATE_TRACK;
-            event->tracks[event->n_tracks++] = failed->timed;
+            accept_track(all, failed->timed);
         }
 }

@@ -1,50 +1,47 @@
 /* A track through five or six segments, in closed form: good enough to reject chance combinations and to start the
- * fit. The sine of the track's angle changes with the integral of By, and its azimuth hardly changes at all.
- * Tilted frame; cm, GeV and tesla. */
+ * fit. reco/engines/bends.h has the model. Tilted frame; cm, GeV and tesla. */
 #pragma once
 
-#include "bfield/magnets.h"
 #include "cluster/crosses.h"
 #include "kalman/fit.h"
+#include "reco/engines/bends.h"
 
-enum { BEND_BINS = 32 };
-
-/* How the torus's bend builds up along a ray from the target. Each share is of the whole bend from region 1 to 3. */
+/* What the search for candidates knows of one sector. */
 typedef struct {
-    float qp_per_bend; /* q/p over the change in the sine; 0 with the torus off */
-    float at_region_2; /* the share reached there */
-    float mean_before; /* the mean share between regions 1 and 2 */
-    float per_spread;  /* 1 / (the mean share between regions 2 and 3, less mean_before) */
-    float rate;        /* the share gained in each cm of region 2 */
-} bend_shape;
+    const bend_table *bends;
+    const target_place *target;
+    const superlayer_plane *planes;
+    const sector_clusters *sector;
+    float max_chi2, max_pair_chi2, max_miss, missing_segment;
+    float miss_var; /* of a track from the target */
+} sector_view;
 
-/* By x/z in region 2. */
-typedef struct {
-    bend_shape bins[BEND_BINS];
-} bend_table;
-
-void bend_table_init(bend_table *table, const magnetic_field *field, const superlayer_plane planes[N_SUPERLAYERS]);
+/* The log likelihood that a miss of the target costs. It grows only linearly, because decays give misses a long tail.
+ */
+static inline float cost_of_miss(float chi2)
+{
+    return sqrtf(1 + 2 * chi2) - 1;
+}
 
 typedef struct {
     float x[N_REGIONS], y[N_REGIONS], tx[N_REGIONS]; /* in the middle of each region */
     float tx_change;                                 /* from there to either superlayer of region 2 */
     float qp;
-    float miss; /* x at z = 0, going straight back */
+    float miss; /* by how much in x it misses the middle of the target, going straight back */
     float chi2;
 } track_seed;
 
-/* `points` has a cross for each region. One of them may be a lone segment, as lone_point() makes. Returns false as
- * soon as the chi2 or the miss is too large. */
-bool seed_track(track_seed *seed, const bend_table *table, const superlayer_plane planes[N_SUPERLAYERS],
-                const sector_clusters *sector, const cross *const points[N_REGIONS], float max_chi2, float max_miss);
+/* Stands for a region with the given segment of each superlayer. One of the two may be -1: the other is then "lone". */
+cross point_of_segments(const sector_view *view, int region, const int8_t segments[2]);
 
-static inline bool is_lone(const cross *point)
-{
-    return (point->segments[0] | point->segments[1]) < 0;
-}
+/* `points` has a cross for each region, of which one may be a lone segment. Returns false as soon as the chi2 or the
+ * miss is too large. */
+bool seed_track(track_seed *seed, const sector_view *view, const cross *const points[N_REGIONS]);
 
-/* Stands for a region with only the segment number `index` of superlayer k. Its other segment is -1. */
-cross lone_point(const superlayer_plane planes[N_SUPERLAYERS], const sector_clusters *sector, int k, int index);
+/* A segment's errors are the spread of all the lines that cross its cells, with a margin for stray hits. That suits
+ * cuts and ranks, but the true errors are smaller by this factor, as simulated tracks show: a track that fires two
+ * cells of a layer is known to pass between them. The hit-based fit uses the true errors. */
+#define SEGMENT_ERROR_SCALE 0.7F
 
 /* Sets the states and the sites of a fit. `segments` has the index of one in each superlayer, or -1. */
 void start_fit(track_estimate *estimate, const track_seed *seed, const superlayer_plane planes[N_SUPERLAYERS],

@@ -22,6 +22,24 @@ static const cut_description cuts[] = {
      "The same in region 2, after half of the torus's bend."},
     {"cluster.pointing_r3", offsetof(reco_cuts, segments.pointing[2]), false, 2, 0.01, 5, "",
      "The same in region 3, after all of it."},
+    {"cluster.layer_credit", offsetof(reco_cuts, segments.layer_credit), false, 2, 0, 10, "",
+     "The evidence, as a log likelihood ratio, that each layer beyond three gives a segment: it makes a track about "
+     "seven times likelier."},
+    {"cluster.crowding", offsetof(reco_cuts, segments.crowding), false, 6, 0, 100, "",
+     "The evidence that a segment loses where all the wires around it are hit, since any line is found there."},
+    {"cluster.timed_from", offsetof(reco_cuts, segments.timed_from), true, 3, 1, 1000, "segments",
+     "The drift times of segments are weighed in a superlayer that has this many. With fewer there is little to "
+     "choose."},
+    {"cluster.distance_error", offsetof(reco_cuts, segments.distance_error), false, 0.09, 0.01, 1, "",
+     "The error of a drift distance in that test, as a share of the largest. It covers the resolution, the spacing of "
+     "the trial lines and a rough calibration."},
+    {"cluster.spoiled_times", offsetof(reco_cuts, segments.spoiled_times), false, 2, 0, 100, "",
+     "The most evidence that bad times can cost a segment, because background hides the hits of real ones too."},
+    {"cluster.min_evidence", offsetof(reco_cuts, segments.min_evidence), false, -7, -1000, 100, "",
+     "Segments with less evidence are dropped before they are combined."},
+    {"cross.min_evidence", offsetof(reco_cuts, crosses.min_evidence), false, -5, -1000, 100, "",
+     "The least evidence of a cross. Weaker segments can still be found by following a track from the other two "
+     "regions."},
     {"cross.max_chi2", offsetof(reco_cuts, crosses.max_chi2), false, 14, 0, 1e6, "",
      "For the agreement of a cross's two slopes, and for its lying inside the chamber; one degree of freedom each."},
     {"cross.slope_spread_r1", offsetof(reco_cuts, crosses.slope_spread[0]), false, 0.04, 0, 10, "",
@@ -30,6 +48,25 @@ static const cut_description cuts[] = {
      "The same in region 2, where the track also bends."},
     {"cross.slope_spread_r3", offsetof(reco_cuts, crosses.slope_spread[2]), false, 0.06, 0, 10, "",
      "The same in region 3."},
+    {"candidate.min_pair_evidence", offsetof(reco_cuts, min_pair_evidence), false, -1, -1000, 100, "",
+     "The least evidence of two crosses from which a track is followed into the third region. Those of a clean track "
+     "have about 30."},
+    {"candidate.max_pair_chi2", offsetof(reco_cuts, two_cross_chi2), false, 22, 0, 1e6, "",
+     "For the slopes and the azimuths of those two crosses against a track from the target; three degrees of freedom."},
+    {"candidate.missing_segment", offsetof(reco_cuts, missing_segment), false, 3, 0, 100, "",
+     "The evidence that a candidate loses for a superlayer with no segment, which about one track in twenty has."},
+    {"candidate.min_rank", offsetof(reco_cuts, min_rank), false, 0, -1000, 100, "",
+     "The least rank of a candidate. A rank is the evidence of its segments, minus half its chi2 and a penalty for "
+     "missing the target. A clean track has about 45."},
+    {"candidate.convincing_rank", offsetof(reco_cuts, convincing_rank), false, 28, -1000, 1000, "",
+     "A candidate with this rank is very likely a track."},
+    {"candidate.first_pair_evidence", offsetof(reco_cuts, first_pair_evidence), false, 10, -1000, 100, "",
+     "The least evidence of two crosses in the first, quick search."},
+    {"candidate.shared_evidence", offsetof(reco_cuts, shared_evidence), false, 1, -100, 100, "",
+     "The most evidence that a segment keeps once it lies on a convincing track. Two tracks seldom share one."},
+    {"candidate.rank_margin", offsetof(reco_cuts, rank_margin), false, 10, 0, 1000, "",
+     "In the second search, other continuations of the same two crosses are kept if their rank is within this of the "
+     "best."},
     {"candidate.max_chi2", offsetof(reco_cuts, candidate_chi2), false, 35, 0, 1e6, "",
      "For the slopes and the azimuths of five or six segments against a track through them; some seven degrees of "
      "freedom."},
@@ -45,11 +82,16 @@ static const cut_description cuts[] = {
      "The longest Runge-Kutta step between the regions."},
     {"fit.straight_momentum", offsetof(reco_cuts, fit.straight_momentum), false, 2, 0.1, 20, "GeV",
      "With the torus off, the momentum assumed for scattering."},
-    {"pointing.across", offsetof(reco_cuts, pointing_across), false, 0.7, 0.05, 1000, "cm",
+    {"pointing.across", offsetof(reco_cuts, fit.pointing_across), false, 0.7, 0.05, 1000, "cm",
      "How far a stiff track from the target misses the beam line, with the raster. Ranks and scores fall slowly beyond "
      "it."},
-    {"pointing.along", offsetof(reco_cuts, pointing_along), false, 5, 0.5, 1000, "cm",
+    {"pointing.along", offsetof(reco_cuts, fit.pointing_along), false, 5, 0.5, 1000, "cm",
      "The same for its miss of the origin in the bending plane, which the length and the place of the target set."},
+    {"hit_based.rank_margin", offsetof(reco_cuts, hb_margin), false, 2, 0, 1000, "",
+     "A candidate whose rank is this far below that of a rival waits, and is fitted only if that rival does not "
+     "convince."},
+    {"hit_based.min_rank", offsetof(reco_cuts, hb_min_rank), false, 12, -1000, 1000, "",
+     "The least rank of a hit-based track that no time-based track confirms."},
     {"hit_based.max_iterations", offsetof(reco_cuts, hb_iterations), true, 5, 1, 30, "",
      "Most tracks converge in one or two."},
     {"hit_based.tolerance", offsetof(reco_cuts, hb_tolerance), false, 1.5, 0, 100, "cm",
@@ -61,6 +103,8 @@ static const cut_description cuts[] = {
     {"time_based.max_rounds", offsetof(reco_cuts, max_rounds), true, 4, 1, 16, "",
      "Candidates that share segments are fitted in turn, best first, until one convinces or this many have been "
      "tried."},
+    {"time_based.rank_margin", offsetof(reco_cuts, tb_margin), false, 8, 0, 1000, "",
+     "A variant of a track that was found is tried only if its rank is within this of the rank that the track had."},
     {"time_based.rival_segments", offsetof(reco_cuts, rival_segments), true, 2, 1, 6, "",
      "Candidates that share this many segments are tried in turn, not at once. Two real tracks often share one."},
     {"time_based.own_segments", offsetof(reco_cuts, own_segments), true, 3, 1, 6, "",
@@ -88,6 +132,9 @@ static const cut_description cuts[] = {
      "Five fix the five parameters of a track."},
     {"time_based.min_score", offsetof(reco_cuts, min_score), false, 40, -1000, 1000, "",
      "The least log likelihood ratio of track to background. A real hit adds about 3, so this is a third of a track."},
+    {"time_based.doubt_score", offsetof(reco_cuts, doubt_score), false, 2.5, 0, 100, "",
+     "What that least score rises by for each factor of e in the combinations of a crowded sector, and for each unit "
+     "of log likelihood by which a track of five superlayers disagrees with itself or with the target."},
     {"time_based.convincing_score", offsetof(reco_cuts, convincing_score), false, 95, -1000, 1000, "",
      "A track with this score in six superlayers, and a fair chi2, ends the trial of candidates that share its "
      "segments."},

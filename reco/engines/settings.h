@@ -28,15 +28,16 @@ typedef struct {
 typedef struct {
     segment_cuts segments;
     cross_cuts crosses;
-    float candidate_chi2, max_miss;
+    float candidate_chi2, two_cross_chi2, max_miss;
+    float missing_segment, first_pair_evidence, min_pair_evidence, shared_evidence, min_rank, convincing_rank,
+        rank_margin;
     int max_candidates;
     float grid_step, min_torus_scale;
     fit_cuts fit;
-    float pointing_across, pointing_along;
     int hb_iterations;
-    float hb_tolerance, hb_chi2, min_momentum;
+    float hb_margin, hb_min_rank, hb_tolerance, hb_chi2, min_momentum;
     int max_rounds, rival_segments, own_segments, tb_iterations, superlayer_hits, min_superlayers;
-    float tb_tolerance, min_score, convincing_score, convincing_chi2;
+    float tb_margin, tb_tolerance, min_score, doubt_score, convincing_score, convincing_chi2;
     float max_shared;
     float superlayer_time_error, out_of_time, proton_share, min_mass_probability;
     float beam_size, off_beam_chi2, pair_chi2;

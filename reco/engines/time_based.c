@@ -9,6 +9,7 @@ void start_timed_track(const batch *all, timed_track *track, candidate *origin)
 {
     track->drift.fit = origin->fit;
     track->mass = assume_usual_mass(&all->context->masses, &track->drift.fit.estimate);
+    track->drift.fit.estimate.held = 1;
     track->drift.map = &origin->event->map;
     track->drift.prior_time = track->drift.prior_weight = 0;
     forget_hits(&track->drift);
@@ -22,8 +23,7 @@ static void add_up_reports(const batch *all, timed_track *track)
     const track_fit *fit = &track->drift.fit;
     float n_hits = 0;
     track->chi2 = fit->outcome.chi2;
-    track->pointing = pointing_penalty(all->context, fit);
-    track->score = -fit->outcome.chi2 / 2 - track->pointing - track->drift.shift_cost;
+    track->score = -fit->outcome.chi2 / 2 - fit->outcome.pointing - track->drift.shift_cost;
     track->n_superlayers = 0;
     for (int k = 0; k < N_SUPERLAYERS; k++) {
         const site_report *report = &track->drift.reports[k];
@@ -94,44 +94,87 @@ static void iterate_to_convergence(batch *all, timed_track **tracks, int count, 
     }
 }
 
+/* Half the chi2 of its superlayers against each other and against the target. */
+static float disagreement(const timed_track *track)
+{
+    return track->drift.fit.outcome.chi2 / 2 + track->drift.fit.outcome.pointing;
+}
+
+/* Background makes tracks too: the more often, the more combinations of segments a sector offers, and most easily
+ * where only five superlayers must agree. Both raise the score that a track needs. */
+static float score_needed(const batch *all, const timed_track *track)
+{
+    const float usual_combinations = 150, usual_disagreement = 5;
+    const sector_clusters *sector = &track->origin->event->sectors[track->drift.fit.sector];
+    float combinations = 1;
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        combinations *= sector->n_segments[k] > 0 ? (float)sector->n_segments[k] : 1;
+    float doubt = combinations > usual_combinations ? logf(combinations / usual_combinations) : 0;
+    if (track->n_superlayers < N_SUPERLAYERS && disagreement(track) > usual_disagreement)
+        doubt += disagreement(track) - usual_disagreement;
+    return all->cuts->min_score + all->cuts->doubt_score * doubt;
+}
+
 bool is_good_track(const batch *all, const timed_track *track)
 {
-    return track->n_superlayers >= all->cuts->min_superlayers && track->score >= all->cuts->min_score &&
+    return track->n_superlayers >= all->cuts->min_superlayers && track->score >= score_needed(all, track) &&
            is_fast_enough(all, &track->drift.fit);
+}
+
+/* Whether its superlayers agree with each other and with the target, so that it has no stray segment. */
+static bool is_sound(const batch *all, const timed_track *track)
+{
+    return 2 * disagreement(track) <= all->cuts->convincing_chi2;
 }
 
 static bool is_convincing(const batch *all, const timed_track *track)
 {
-    return track->n_superlayers == N_SUPERLAYERS && track->score >= all->cuts->convincing_score &&
-           track->drift.fit.outcome.chi2 + 2 * track->pointing <= all->cuts->convincing_chi2;
+    return track->n_superlayers == N_SUPERLAYERS && track->score >= all->cuts->convincing_score && is_sound(all, track);
 }
 
 bool track_has_segment(const reco_context *context, const timed_track *track, int k, const segment *line)
 {
-    const track_fit *fit = &track->drift.fit;
-    const superlayer_plane *plane = &context->wires.superlayers[fit->sector][k];
-    const float *state = fit->estimate.states[k];
-    const float u = state[X] - plane->dx_dy * state[Y] + state[TX] * superlayer_dz(plane, line->u, state[Y]);
-    const float off = u - line->u, reach = context->finder.cuts.same_position * plane->pitch;
-    return track->drift.reports[k].n_hits > 0 && (fabsf(off) < reach || off * off < 4 * line->u_var);
+    return track->drift.reports[k].n_hits > 0 && lies_on_fit(context, &track->drift.fit, k, line);
 }
 
-int unclaimed_segments(const batch *all, const event_work *event, const candidate *rival, bool convincing_only)
+void accept_track(const batch *all, timed_track *track)
 {
-    const sector_clusters *sector = &event->sectors[rival->fit.sector];
-    unsigned unclaimed = 0;
-    for (int k = 0; k < N_SUPERLAYERS; k++)
-        unclaimed |= (unsigned)(rival->segments[k] >= 0) << k;
+    event_work *event = track->origin->event;
+    const int s = track->drift.fit.sector;
+    const sector_clusters *sector = &event->sectors[s];
+    const bool claims = is_convincing(all, track);
+    for (int k = 0; k < N_SUPERLAYERS; k++) {
+        track->segments[k] = 0;
+        for (int i = 0; i < sector->n_segments[k]; i++)
+            track->segments[k] |= (uint32_t)track_has_segment(all->context, track, k, &sector->segments[k][i]) << i;
+        event->claimed[s][k] |= claims ? track->segments[k] : 0;
+    }
+    track->origin->fate = FATE_TRACK;
+    event->tracks[event->n_tracks++] = track;
+}
+
+/* Whether a candidate is only a variant of the tracks that were found, with no prospect of bettering them. */
+static bool is_outranked(const batch *all, const event_work *event, const candidate *next)
+{
+    if (count_unclaimed(next->segments, event->claimed[next->fit.sector]) < all->cuts->own_segments)
+        return true;
     for (int i = 0; i < event->n_tracks; i++) {
         const timed_track *track = event->tracks[i];
-        if (track->drift.fit.sector != rival->fit.sector || (convincing_only && !is_convincing(all, track)))
+        if (track->drift.fit.sector != next->fit.sector || !is_sound(all, track))
             continue;
-        for (int k = 0; k < N_SUPERLAYERS; k++)
-            if (unclaimed >> k & 1 &&
-                track_has_segment(all->context, track, k, &sector->segments[k][rival->segments[k]]))
-                unclaimed &= ~(1U << k);
+        const int own = count_unclaimed(next->segments, track->segments);
+        if (own == 0 || (own < all->cuts->own_segments && next->rank < track->origin->rank - all->cuts->tb_margin))
+            return true;
     }
-    return count_bits(unclaimed);
+    return false;
+}
+
+void drop_outranked(batch *all)
+{
+    for (event_work *event = all->events; event < all->events + all->n_events; event++)
+        for (candidate *next = event->candidates; next < event->candidates + event->n_candidates; next++)
+            if (next->fate == FATE_UNDECIDED && is_outranked(all, event, next))
+                next->fate = FATE_OUTRANKED;
 }
 
 /* Starts a fit for each undecided candidate that is not a mere variant of a better one in this round. */
@@ -140,12 +183,8 @@ static void start_round(batch *all, event_work *event)
     const timed_track *first = all->free.timed;
     for (int i = 0; i < event->n_ranked; i++) {
         candidate *next = event->ranked[i];
-        if (next->fate != FATE_UNDECIDED)
+        if (next->fate != FATE_UNDECIDED || !next->is_fitted)
             continue;
-        if (unclaimed_segments(all, event, next, true) < all->cuts->own_segments) {
-            next->fate = FATE_OUTRANKED;
-            continue;
-        }
         bool waits = false;
         for (const timed_track *rival = first; rival < all->free.timed && !waits; rival++)
             waits = are_rivals(all, next, rival->origin);
@@ -164,11 +203,10 @@ static void start_round(batch *all, event_work *event)
 void fit_time_based(batch *all)
 {
     event_work *const end = all->events + all->n_events;
-    for (event_work *event = all->events; event < end; event++)
-        event->n_fits = event->n_tracks = 0;
-
     timed_track **queue = all->free.time_based_queue;
-    for (int round = 0; round < all->cuts->max_rounds; round++) {
+    for (int round = 0; round < (all->search == FIRST_SEARCH ? 1 : all->cuts->max_rounds); round++) {
+        if (round > 0)
+            fit_waiting_candidates(all);
         timed_track *const started = all->free.timed;
         for (event_work *event = all->events; event < end; event++)
             start_round(all, event);
@@ -178,17 +216,14 @@ void fit_time_based(batch *all)
         iterate_to_convergence(all, queue, count, SEARCH);
         all->counts[COUNT_TB_FITS] += (uint64_t)count;
 
-        for (timed_track *track = started; track < started + count; track++) {
-            event_work *event = track->origin->event;
-            track->origin->fate = is_good_track(all, track) ? FATE_TRACK : FATE_TIME_BASED;
-            if (track->origin->fate == FATE_TRACK)
-                event->tracks[event->n_tracks++] = track;
-        }
+        if (count == 0)
+            break;
+        for (timed_track *track = started; track < started + count; track++)
+            if (is_good_track(all, track))
+                accept_track(all, track);
+            else
+                track->origin->fate = FATE_TIME_BASED;
     }
-    for (event_work *event = all->events; event < end; event++)
-        for (int i = 0; i < event->n_ranked; i++)
-            if (event->ranked[i]->fate == FATE_UNDECIDED)
-                event->ranked[i]->fate = FATE_OUTRANKED;
 }
 
 /* A track that was good with a start time of its own is not given up because the event's, or the user's, is wrong. */
@@ -215,8 +250,11 @@ void refit_with_start_time(batch *all)
     timed_track **queue = all->free.time_based_queue;
     int count = 0;
     for (event_work *event = all->events; event < end; event++)
-        for (int i = 0; i < event->n_tracks; i++)
+        for (int i = 0; i < event->n_tracks; i++) {
+            /* Five superlayers have no redundancy, and measure the way back to the beam poorly. Six are left free. */
+            event->tracks[i]->drift.fit.estimate.held = event->tracks[i]->n_superlayers < N_SUPERLAYERS;
             queue[count++] = event->tracks[i];
+        }
     iterate_to_convergence(all, queue, count, REFIT);
     fall_back_on_own_times(all);
 

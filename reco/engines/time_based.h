@@ -11,8 +11,8 @@ void iterate_once(batch *all, timed_track *const *tracks, int count, unsigned ch
 
 bool is_good_track(const batch *all, const timed_track *track);
 
-/* How many of a candidate's segments lie on none of the event's tracks; only convincing ones where that is set. */
-int unclaimed_segments(const batch *all, const event_work *event, const candidate *rival, bool convincing_only);
+/* Adds a good track to its event's, and notes the segments that lie on it. */
+void accept_track(const batch *all, timed_track *track);
 
 /* Whether a fitted track has hits in superlayer k, and passes along a segment there. */
 bool track_has_segment(const reco_context *context, const timed_track *track, int k, const segment *line);

@@ -19,6 +19,7 @@ typedef enum {
 
 typedef enum {
     COUNT_HITS,
+    COUNT_USABLE_HITS, /* one for each live wire that has a hit within the timing cuts */
     COUNT_CLUSTERS,
     COUNT_CROSSES,
     COUNT_CANDIDATES,
@@ -33,7 +34,7 @@ typedef enum {
     N_COUNTS,
 } count_id;
 
-/* One batch. Its engines run one after the other, so each is a single span of clock_ns(). */
+/* One batch. Each engine has one span of clock_ns(); where engines take turns, their turns are shown joined. */
 typedef struct {
     uint64_t begin_ns[N_ENGINES], end_ns[N_ENGINES];
     uint64_t cpu_ns[N_ENGINES]; /* of the thread, over that span */
@@ -55,4 +56,35 @@ static inline void engine_end(batch_timing *timing, engine_id engine)
 {
     timing->cpu_ns[engine] = thread_cpu_ns() - timing->cpu_ns[engine];
     timing->end_ns[engine] = clock_ns();
+}
+
+/* Times the engines from ENGINE_CLUSTERING to ENGINE_VERTEX, some of which take more than one turn in a batch. */
+typedef struct {
+    batch_timing *timing;
+    uint64_t wall_ns, cpu_ns; /* when the last turn ended */
+} engine_clock;
+
+static inline engine_clock engine_clock_start(batch_timing *timing)
+{
+    const engine_clock clock = {.timing = timing, .wall_ns = clock_ns(), .cpu_ns = thread_cpu_ns()};
+    for (int engine = ENGINE_CLUSTERING; engine <= ENGINE_VERTEX; engine++) {
+        timing->begin_ns[engine] = timing->end_ns[engine] = clock.wall_ns;
+        timing->cpu_ns[engine] = 0;
+    }
+    return clock;
+}
+
+/* Adds the time since the last turn to an engine's span, and moves the spans of the later engines along. */
+static inline void engine_clock_book(engine_clock *clock, engine_id engine)
+{
+    const uint64_t wall_ns = clock_ns(), cpu_ns = thread_cpu_ns();
+    batch_timing *timing = clock->timing;
+    timing->cpu_ns[engine] += cpu_ns - clock->cpu_ns;
+    timing->end_ns[engine] += wall_ns - clock->wall_ns;
+    for (int later = (int)engine + 1; later <= ENGINE_VERTEX; later++) {
+        timing->begin_ns[later] += wall_ns - clock->wall_ns;
+        timing->end_ns[later] += wall_ns - clock->wall_ns;
+    }
+    clock->wall_ns = wall_ns;
+    clock->cpu_ns = cpu_ns;
 }

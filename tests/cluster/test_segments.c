@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "cluster/crosses.h"
+#include "cluster/kernels.h"
 #include "reco/engines/settings.h"
 #include "tests/support/files.h"
 
@@ -24,8 +25,8 @@ typedef struct {
 static void use_detector(bench *b)
 {
     const reco_settings settings = reco_default_settings();
-    wire_tables_init(&b->wires, b->dc, 2);
-    segment_finder_init(&b->finder, &b->wires, &settings.cuts.segments);
+    wire_tables_init(&b->wires, b->dc, &(wire_table_choices){.torus_scale = -1});
+    segment_finder_init(&b->finder, &b->wires, &settings.cuts.segments, false);
 }
 
 static int setup(void **state)
@@ -62,8 +63,9 @@ static void add_line(bench *b, int k, double x, double y, double slope, unsigned
 
 static int search(bench *b, int k)
 {
-    hit_map_fill(&b->map, b->storage, &(dc_event){.n_hits = b->n_hits, .hits = b->hits}, &b->wires, &(event_jitter){0});
-    return find_segments(&b->finder, &b->map, SECTOR, k, b->found[k], &b->busy);
+    const cluster_kernels *kernels = cluster_kernels_for(isa_best());
+    kernels->map(&b->map, b->storage, &(dc_event){.n_hits = b->n_hits, .hits = b->hits}, &b->wires, &(event_jitter){0});
+    return kernels->find(&b->finder, &b->map, SECTOR, k, b->found[k], &b->busy);
 }
 
 static void votes_are_counts_of_bits(void **state)
@@ -196,7 +198,7 @@ static void a_cross_lies_where_the_track_passed(void **state)
                                     .n_segments = {[4] = search(b, 4), [5] = search(b, 5)}};
     cross crosses[MAX_CROSSES];
     const reco_settings settings = reco_default_settings();
-    assert_int_equal(find_crosses(&sector, planes, 2, &settings.cuts.crosses, crosses, &b->busy), 1);
+    assert_int_equal(find_crosses(&sector, planes, 2, &settings.cuts.crosses, crosses), 1);
     assert_float_equal(crosses->x, x, 3 * sqrtf(crosses->x_var));
     assert_float_equal(crosses->y, y, 3 * sqrtf(crosses->y_var));
     assert_true(crosses->y_var < 10 * 10);

@@ -23,8 +23,8 @@ static hall *hall_create(const magnets *maps, double torus, double solenoid_z)
     all->field = (magnetic_field){.maps = maps, .torus_scale = torus, .solenoid_scale = -1, .solenoid_z = solenoid_z};
     all->dc = detector_create_nominal();
     assert_true(field_grid_init(&all->grid, &all->field, 5));
-    wire_tables_init(&all->wires, all->dc, 2.5);
-    fit_model_init(&all->model, all->dc, &all->wires, &all->grid, torus, &(fit_cuts){.max_step = 30});
+    wire_tables_init(&all->wires, all->dc, &(wire_table_choices){.torus_scale = torus});
+    fit_model_init(&all->model, &all->wires, &all->grid, torus, &(fit_cuts){.max_step = 30});
     surface_table table;
     surface_table_built_in(&table);
     surface_set_init(&all->surfaces, &table, all->dc);

@@ -164,7 +164,7 @@ static void both_rescues_win_back_failed_fits(void **state)
     reco_settings settings = reco_default_settings();
     settings.cuts.tb_iterations = settings.cuts.fit.annealing_passes = 1;
     settings.cuts.fit.guess_error = 3;
-    settings.cuts.min_score = 75;
+    settings.cuts.min_score = 85;
     const tally without = count_tracks(&events, &settings);
     assert_in_range(without.found, 0, 0.95 * without.findable);
     for (settings.rescue = RESCUE_MULTISTART; settings.rescue <= RESCUE_SMC; settings.rescue++) {

@@ -1,4 +1,4 @@
-#include "geometry/hit_map.h"
+#include "cluster/mapping.h"
 
 #include <math.h>
 #include <string.h>
@@ -8,8 +8,8 @@ static bool passes_cuts(const wire_timing *timing, float tdc)
     return tdc >= timing->tdc_min && tdc <= timing->tdc_max;
 }
 
-void hit_map_fill(hit_map *map, mapped_hit *storage, const dc_event *event, const wire_tables *wires,
-                  const event_jitter *jitter)
+void map_hits(hit_map *map, mapped_hit *storage, const dc_event *event, const wire_tables *wires,
+              const event_jitter *jitter)
 {
     memset(map->words, 0, sizeof map->words);
     for (int32_t i = 0; i < event->n_hits; i++) {

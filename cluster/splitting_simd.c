@@ -1,0 +1,273 @@
+#include "cluster/splitting.h"
+
+#include <math.h>
+
+#include "cluster/drift_times.h"
+
+enum {
+    CLUMP_WIRES = 64 - WINDOW_WIRES, /* a clump and its windows fit one word; a wider one is taken in pieces */
+    MAX_CLUSTERS = 48,               /* of one clump, with the same number of layers */
+    MAX_LINES = 3 * MAX_SEGMENTS,    /* of one superlayer, before the weakest are dropped */
+    HALF_CROWD = 12,                 /* so many other hits around a line cost it half of `crowding` */
+    BUSY_PRUNED_HITS = SUPERLAYER_LAYERS * N_WIRES / 3,
+};
+
+/* The search in one superlayer. */
+typedef struct {
+    const segment_finder *finder;
+    const hit_map *map;
+    int sector, superlayer;
+    segment lines[MAX_LINES];
+    segment_times times[MAX_LINES];
+    int count;
+    bool busy;
+} search;
+
+/* Bit 0 of each word is WINDOW_BELOW wires under the first anchor. */
+typedef struct {
+    int first_anchor, anchors;
+    uint64_t hits[SUPERLAYER_LAYERS];
+    uint64_t hits_or_dead[SUPERLAYER_LAYERS];
+    uint64_t unexplained[SUPERLAYER_LAYERS]; /* the hits that are not pruned, and that no cluster has yet */
+} clump;
+
+/* Sums over the patterns of a cluster, weighted by their areas. Positions count from the clump's first anchor. */
+typedef struct {
+    float area, position, slope, position_square, slope_square;
+    float best_area;
+    int best_window, best_pattern;
+} cluster;
+
+static void add_pattern(cluster *to, const hough_table *table, int window, int index)
+{
+    const hough_pattern *pattern = &table->patterns[index];
+    const float position = (float)window + pattern->position;
+    to->area += pattern->area;
+    to->position += pattern->area * position;
+    to->slope += pattern->area * pattern->slope;
+    to->position_square += pattern->area * (position * position + pattern->position_var);
+    to->slope_square += pattern->area * (pattern->slope * pattern->slope + pattern->slope_var);
+    if (pattern->area > to->best_area) {
+        to->best_area = pattern->area;
+        to->best_window = window;
+        to->best_pattern = index;
+    }
+}
+
+static bool belongs_to(const cluster *group, const hough_pattern *pattern, int window, const segment_cuts *cuts)
+{
+    const float area = group->area, position = (float)window + pattern->position;
+    return fabsf(position * area - group->position) < cuts->same_position * area &&
+           fabsf(pattern->slope * area - group->slope) < cuts->same_slope * area;
+}
+
+/* Reads the times of a segment's hits. Returns whether enough of them fit within one drift time for a single particle
+ * to have made them. */
+static bool is_in_time(const search *in, const segment *line, segment_times *hits)
+{
+    const segment_finder *finder = in->finder;
+    const float window = finder->wires->superlayers[in->sector][in->superlayer].time_window + finder->cuts.time_margin;
+    float *times = hits->times, earliest = INFINITY, latest = -INFINITY;
+    int count = 0;
+    for (unsigned left = line->layers_with_hit; left; left &= left - 1) {
+        const int layer = __builtin_ctz(left), wire = segment_wire(finder, line, layer);
+        const int index = hit_map_index(in->map, in->sector, in->superlayer * SUPERLAYER_LAYERS + layer, wire);
+        const float time = times[count++] = in->map->hits[index].time;
+        earliest = time < earliest ? time : earliest;
+        latest = time > latest ? time : latest;
+    }
+    if (latest - earliest <= window)
+        return true;
+    for (int first = 0; first < count; first++) {
+        int outside = 0;
+        for (int i = 0; i < count; i++)
+            outside += times[i] < times[first] || times[i] > times[first] + window;
+        if (line->n_layers - outside >= finder->cuts.min_layers)
+            return true;
+    }
+    return false;
+}
+
+/* A full line is strong evidence where it stands alone, and little in a crowd of hits. */
+static float evidence_of_wires(const segment_cuts *cuts, const segment *line, float wires_per_layer, int hits_around)
+{
+    const int n_hits = count_bits(line->layers_with_hit), n_dead = line->n_layers - n_hits;
+    /* A sloping track crosses more than one cell in a layer. */
+    const float own = (float)n_hits + SUPERLAYER_LAYERS * wires_per_layer * wires_per_layer / 2;
+    const float others = (float)hits_around > own ? (float)hits_around - own : 0;
+    return cuts->layer_credit * ((float)n_hits + 0.5F * (float)n_dead - 3) -
+           cuts->crowding * others / (others + HALF_CROWD);
+}
+
+/* The cluster's line is the mean of all the lines that cross its cells, and its errors are their spread. */
+static segment fit_cluster(const search *in, const clump *of, const cluster *group, int n_layers)
+{
+    const superlayer_plane *plane = &in->finder->wires->superlayers[in->sector][in->superlayer];
+    const float per_area = 1 / group->area, to_slope = plane->pitch / plane->layer_gap;
+    const float position = group->position * per_area, slope = group->slope * per_area;
+    /* A background hit in place of a lost one misleads; these floors allow for it. */
+    float position_floor = 0.04F * 0.04F, slope_floor = 0.03F * 0.03F;
+    if (fabsf(slope) > 0.85F * STEEPEST_PATTERN) {
+        /* A steeper track lights enough cells to match the steepest patterns, so its slope is only a bound. */
+        position_floor = 0.4F * 0.4F;
+        slope_floor = 0.3F * 0.3F;
+    }
+    segment line = {
+        .u = plane->u0 + plane->pitch * ((float)of->first_anchor + position),
+        .slope = slope * to_slope,
+        .u_var =
+            (group->position_square * per_area - position * position + position_floor) * plane->pitch * plane->pitch,
+        .slope_var = (group->slope_square * per_area - slope * slope + slope_floor) * to_slope * to_slope,
+        .n_layers = (int8_t)n_layers,
+        .anchor = (int8_t)(of->first_anchor + group->best_window),
+        .pattern = (int8_t)group->best_pattern,
+    };
+    const int8_t *offsets = in->finder->hough.patterns[group->best_pattern].offsets;
+    uint64_t surroundings = 0;
+    UNROLLED(layer, 0, SUPERLAYER_LAYERS) {
+        const uint8_t window = (uint8_t)(of->hits[layer] >> group->best_window);
+        line.layers_with_hit |= (window >> (WINDOW_BELOW + offsets[layer]) & 1) << layer;
+        surroundings = surroundings << WINDOW_WIRES | window;
+    }
+    line.evidence = evidence_of_wires(&in->finder->cuts, &line, slope, count_bits(surroundings));
+    return line;
+}
+
+/* Groups the patterns in `winners`, which all have `n_layers` votes, into clusters, and makes segments of them. */
+static void gather_clusters(search *in, clump *of, const uint64_t *winners, uint64_t windows, int n_layers)
+{
+    const hough_table *table = &in->finder->hough;
+    cluster clusters[MAX_CLUSTERS];
+    int count = 0;
+    for (; windows; windows &= windows - 1) {
+        const int window = __builtin_ctzll(windows);
+        for (uint64_t left = winners[window]; left; left &= left - 1) {
+            const int index = __builtin_ctzll(left);
+            const hough_pattern *pattern = &table->patterns[index];
+            int i = count - 1;
+            while (i >= 0 && !belongs_to(&clusters[i], pattern, window, &in->finder->cuts))
+                i--;
+            if (i < 0 && count == MAX_CLUSTERS) {
+                in->busy = true;
+                continue;
+            }
+            if (i < 0)
+                clusters[i = count++] = (cluster){0};
+            add_pattern(&clusters[i], table, window, index);
+#pragma GCC unroll 6
+            for (int layer = 0; layer < SUPERLAYER_LAYERS; layer++)
+                of->unexplained[layer] &= ~(UINT64_C(1) << (window + WINDOW_BELOW + pattern->offsets[layer]));
+        }
+    }
+    for (int i = 0; i < count; i++) {
+        if (in->count == MAX_LINES) {
+            in->busy = true;
+            return;
+        }
+        in->lines[in->count] = fit_cluster(in, of, &clusters[i], n_layers);
+        in->count += in->finder->ignore_times || is_in_time(in, &in->lines[in->count], &in->times[in->count]);
+    }
+}
+
+/* Takes the fullest lines first. A line with fewer layers must bring hits of its own, or it is only a worse
+ * description of a cluster that is already known. */
+static void split_clump(search *in, clump *of)
+{
+    const hough_table *table = &in->finder->hough;
+    const uint64_t *allowed = &in->finder->allowed[in->superlayer][of->first_anchor];
+    bit_votes votes[CLUMP_WIRES];
+    uint64_t windows_with[SUPERLAYER_LAYERS + 1] = {0};
+    for (int window = 0; window < of->anchors; window++) {
+        votes[window] = hough_vote(table, of->hits_or_dead, window);
+#pragma GCC unroll 4
+        for (int n = 3; n <= SUPERLAYER_LAYERS; n++)
+            windows_with[n] |= (uint64_t)((votes[window].at_least[n] & allowed[window]) != 0) << window;
+    }
+    for (int n_layers = SUPERLAYER_LAYERS; n_layers >= in->finder->cuts.min_layers; n_layers--) {
+        const int own_hits = in->finder->cuts.own_hits - (n_layers == SUPERLAYER_LAYERS - 1);
+        uint64_t winners[CLUMP_WIRES], windows = 0;
+        for (uint64_t left = windows_with[n_layers]; left; left &= left - 1) {
+            const int window = __builtin_ctzll(left);
+            winners[window] = votes[window].at_least[n_layers] & allowed[window] &
+                              hough_vote(table, of->unexplained, window).at_least[own_hits];
+            windows |= (uint64_t)(winners[window] != 0) << window;
+        }
+        if (windows)
+            gather_clusters(in, of, winners, windows, n_layers);
+    }
+}
+
+/* Adds the evidence of the drift times, where there are enough lines for it to matter, and copies the likeliest lines.
+ * With few lines the times get the benefit of the doubt, so that a detector without a calibration still finds tracks.
+ */
+static int keep_likeliest(search *in, segment found[MAX_SEGMENTS])
+{
+    const segment_finder *finder = in->finder;
+    const bool weighs_times = !finder->ignore_times && in->count >= finder->cuts.timed_from;
+    /* The more lines a superlayer has, the likelier is one to suit a track by chance. */
+    const float chances = in->count > 1 ? logf((float)in->count) : 0;
+    int count = 0;
+    for (int i = 0; i < in->count; i++) {
+        segment *line = &in->lines[i];
+        line->evidence += weighs_times ? evidence_of_times(finder, in->sector, in->superlayer, line, &in->times[i])
+                                       : usual_evidence_of_times(line);
+        line->evidence -= chances;
+        if (line->evidence < finder->cuts.min_evidence)
+            continue;
+        if (count < MAX_SEGMENTS) {
+            found[count++] = *line;
+            continue;
+        }
+        segment *weakest = found;
+        for (segment *other = found; other < found + count; other++)
+            weakest = other->evidence < weakest->evidence ? other : weakest;
+        if (weakest->evidence < line->evidence)
+            *weakest = *line;
+    }
+    return count;
+}
+
+static int lowest_bit(wire_bits bits)
+{
+    return (uint64_t)bits ? __builtin_ctzll((uint64_t)bits) : 64 + __builtin_ctzll((uint64_t)(bits >> 64));
+}
+
+int find_segments(const segment_finder *finder, const hit_map *map, int sector, int superlayer,
+                  segment found[MAX_SEGMENTS], bool *busy)
+{
+    const int first_layer = superlayer * SUPERLAYER_LAYERS;
+    const wire_bits *dead = &finder->wires->dead[sector][first_layer];
+    wire_bits hits[SUPERLAYER_LAYERS], unpruned[SUPERLAYER_LAYERS], hits_or_dead[SUPERLAYER_LAYERS];
+    int pruned = 0;
+    for (int layer = 0; layer < SUPERLAYER_LAYERS; layer++) {
+        const wire_bits all = hit_map_layer(map, sector, first_layer + layer);
+        const wire_bits runs = long_runs(all, finder->cuts.run_length);
+        if (runs)
+            pruned += count_bits((uint64_t)runs) + count_bits((uint64_t)(runs >> 64));
+        hits[layer] = all;
+        unpruned[layer] = all & ~runs;
+        hits_or_dead[layer] = all | dead[layer];
+    }
+
+    search in;
+    in.finder = finder;
+    in.map = map;
+    in.sector = sector;
+    in.superlayer = superlayer;
+    in.count = 0;
+    in.busy = pruned > BUSY_PRUNED_HITS;
+    for (wire_bits anchors = find_clumps(hits_or_dead, finder->cuts.min_layers); anchors;) {
+        const int first_bit = lowest_bit(anchors);
+        const int width = __builtin_ctzll(~(uint64_t)(anchors >> first_bit) | UINT64_C(1) << CLUMP_WIRES);
+        clump next = {.first_anchor = first_bit - WIRE_BIT_0, .anchors = width};
+        for (int layer = 0; layer < SUPERLAYER_LAYERS; layer++) {
+            next.hits[layer] = (uint64_t)(hits[layer] >> (first_bit - WINDOW_BELOW));
+            next.unexplained[layer] = (uint64_t)(unpruned[layer] >> (first_bit - WINDOW_BELOW));
+            next.hits_or_dead[layer] = (uint64_t)(hits_or_dead[layer] >> (first_bit - WINDOW_BELOW));
+        }
+        split_clump(&in, &next);
+        anchors &= ~(wire_bits)0 << (first_bit + width);
+    }
+    *busy |= in.busy;
+    return keep_likeliest(&in, found);
+}
