@@ -81,12 +81,11 @@ static inline void store_four_hits(dc_hit *hits, four_words wires, const uint8_t
 {
     four_words tdcs;
     memcpy(&tdcs, tdc_cells, sizeof tdcs);
-    const two_longs halves[] = {(two_longs)SHUFFLE(four_words, wires, tdcs, 0, 4, 1, 5),
-                                (two_longs)SHUFFLE(four_words, wires, tdcs, 2, 6, 3, 7)};
+    const four_words pairs[] = {SHUFFLE(four_words, wires, tdcs, 0, 4, 1, 5),
+                                SHUFFLE(four_words, wires, tdcs, 2, 6, 3, 7)};
 #pragma GCC unroll 4
     for (size_t i = 0; i < 4; i++) {
-        const uint64_t wire_and_tdc = halves[i / 2][i % 2];
-        memcpy(&hits[i], &wire_and_tdc, sizeof wire_and_tdc);
+        memcpy(&hits[i], (const uint8_t *)pairs + i * offsetof(dc_hit, row), offsetof(dc_hit, row));
         hits[i].row = (int32_t)(first_row + i);
     }
 }

@@ -140,7 +140,7 @@ static int list_silent_layers(const uint64_t hits[N_LAYERS], char text[4 * N_LAY
 /* Follows the hits through the engines, and names the first step at which most of them are lost. */
 static void explain_missing_tracks(const pipeline_totals *totals, dc_error *cause)
 {
-    const double usable = (double)totals->counts[COUNT_HITS] / (double)totals->hits;
+    const double usable = (double)totals->counts[COUNT_USABLE_HITS] / (double)totals->hits;
     const uint64_t rejected = events_with_status(totals, EVENT_NO_TRACKS);
     char layers[4 * N_LAYERS] = "";
     const int n_silent = list_silent_layers(totals->trackless_layer_hits, layers);

@@ -57,7 +57,7 @@ class CommandLine(OutputTest):
 
     def test_a_wrong_option_gets_the_right_ones(self):
         self.assertIn("did you mean --variation?", dcreco("run", "--variaton=x", expect=2).stderr)
-        self.assertIn("it may be --torus, --torus-map\n", dcreco("run", "--tor", 1, expect=2).stderr)
+        self.assertIn("it may be --torus, --torus-map, --torus-shift\n", dcreco("run", "--tor", 1, expect=2).stderr)
         self.assertIn("unknown option '--verbose'\n", dcreco("run", "--verbose", expect=2).stderr)
 
     def test_help_takes_a_command(self):
