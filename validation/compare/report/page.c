@@ -35,8 +35,8 @@ enum { CARD_TEXT_SIZE = 96 };
 static void write_proportion_card(FILE *stream, const char *title, proportion share)
 {
     char value[CARD_TEXT_SIZE], note[CARD_TEXT_SIZE], number[32], low[32], high[32];
-    snprintf(value, sizeof value, "%s %%", fixed_point(share.value, 1, number));
-    snprintf(note, sizeof note, "68 %% CL: %s to %s", fixed_point(share.low, 1, low), fixed_point(share.high, 1, high));
+    snprintf(value, sizeof value, "%s %%", fixed_point(share.value, 2, number));
+    snprintf(note, sizeof note, "68 %%: %s to %s", fixed_point(share.low, 2, low), fixed_point(share.high, 2, high));
     page_card(stream, title, value, note);
 }
 
