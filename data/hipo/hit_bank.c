@@ -60,6 +60,7 @@ static inline raw_hit usual_row(usual_columns columns, size_t row)
 
 /* Rows are taken this many at a time, as long as all of them are kept. */
 enum { GROUP = 8 };
+enum { USUAL_ROW_BYTES = 9, CACHE_LINE = 64 };
 typedef uint8_t sixteen_bytes __attribute__((vector_size(16)));
 typedef uint16_t group_shorts __attribute__((vector_size(2 * GROUP)));
 typedef uint32_t four_words __attribute__((vector_size(16)));
@@ -120,6 +121,9 @@ static void read_usual_types(const hit_bank_reader *reader, hipo_bank bank, even
     const size_t n_rows = (size_t)bank.rows;
     const uint16_t first_other_order = reader->first_other_order;
     dc_hit *hits = batch->hits + batch->n_hits;
+    /* The columns are too short for the processor to notice in time that they are read in order. */
+    for (size_t byte = 0; byte < n_rows * USUAL_ROW_BYTES; byte += CACHE_LINE)
+        __builtin_prefetch(bank.data + byte);
     size_t row = 0;
     while (row + GROUP <= n_rows && read_whole_group(columns, row, first_other_order, hits + row))
         row += GROUP;
