@@ -47,15 +47,6 @@ static void check_tracking(check checks[N_CHECKS], const run_health *health)
     }
 }
 
-static double largest_t0_offset(const timing_faults *timing)
-{
-    double largest = NAN;
-    for (int sector = 0; sector < N_SECTORS; sector++)
-        for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
-            largest = fmax(largest, fabs(timing->offsets[sector][superlayer].value));
-    return largest;
-}
-
 static figure_list figures_of(const run_health *health, const int counts[N_VERDICTS])
 {
     const double mm = 10, microns = 1e4, events = (double)health->events;

@@ -138,3 +138,12 @@ bool timing_faults_measure(timing_faults *faults, const run_data *data)
         faults->superlayer_offsets[superlayer] = mean_over_sectors(faults, superlayer);
     return measure_sectors(faults, &data->sample.list);
 }
+
+double largest_t0_offset(const timing_faults *timing)
+{
+    double largest = NAN;
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+            largest = fmax(largest, fabs(timing->offsets[sector][superlayer].value));
+    return largest;
+}

@@ -25,3 +25,6 @@ typedef struct {
 
 /* False if memory runs out. */
 bool timing_faults_measure(timing_faults *faults, const run_data *data);
+
+/* The largest absolute value in `offsets`, or NaN if none was measured. */
+double largest_t0_offset(const timing_faults *timing);

@@ -12,6 +12,9 @@ static const double EXCESS_PULL_LIMIT = 0.2;
  */
 static const double LEAST_KEPT_SHARE = 0.5, USABLE_PULL = 1.5;
 
+/* ns. Beyond this, the fit drops the latest or the earliest hits, and the offset of the others is too small. */
+static const double LINEAR_OFFSETS = 10;
+
 static const char TOO_FEW[] = "There are too few hits on tracks to tell.";
 static const char CALIBRATE[] = "Run 'dcreco calibrate INPUT... -o DIR', and then give --constants DIR.";
 
@@ -106,8 +109,8 @@ static void check_t0(check *result, const run_health *health)
         result->verdict = say_superlayer_offsets(result, &health->timing);
         result->verdict = worse_of(result->verdict, say_sector_offsets(result, &health->timing));
         result->verdict = worse_of(result->verdict, say_cable_spreads(result, &health->timing));
-        if (result->verdict == VERDICT_FAULT)
-            check_say(result, "Offsets of more than 10 ns may really be larger.");
+        if (result->verdict == VERDICT_FAULT && largest_t0_offset(&health->timing) > LINEAR_OFFSETS)
+            check_say(result, "Offsets of more than %g ns may really be larger.", LINEAR_OFFSETS);
     }
     if (result->verdict == VERDICT_FAULT)
         check_advise(result, CALIBRATE);

@@ -7,10 +7,14 @@
 #include "validation/monitor/vertices/solenoid.h"
 #include "validation/monitor/vertices/solver.h"
 
-/* Shifts of six sectors at random have a common part, which is the same as a beam offset, and a part that depends on
- * momentum, as that of a shifted solenoid does. In simulation, each is up to about this share of the shifts. The same
- * holds for the unexplained scatter in vz: it comes from decays, whose products are slow and start downstream. */
-static const double IMITATED_SHARE = 0.5;
+/* Random shifts of the six sectors have a common part, which cannot be told from a beam offset. It is about this share
+ * of the shifts. */
+static const double BEAM_LIKE_SHARE = 0.5;
+/* They also move vz by an amount that depends on the momentum, as a shifted solenoid does. So do decays, whose products
+ * are slow and start downstream. In simulation, that part is up to this share of the shifts or of the scatter. */
+static const double SOLENOID_LIKE_SHARE = 0.08;
+/* cm. The fit is made for this shift of the solenoid, and made again if it finds a larger one. */
+static const double FIRST_TRIAL_SHIFT = 1;
 /* GeV. Above this momentum, scattering is small and does not depend on the particle's mass. */
 static const double FAST_MOMENTUM = 2.5;
 /* A sector with fewer tracks may hold nothing but wrong ones. */
@@ -54,11 +58,24 @@ static double root_mean_square(const measured_value shifts[N_SECTORS])
     return count > 0 ? sqrt(square / count) : 0;
 }
 
-/* `other_effects` is the size of the shifts that could imitate the parameter. */
-static measured_value common_parameter(const vertex_solution *solution, int parameter, double other_effects)
+/* The standard deviation of the tracks' responses to a shift of the solenoid. */
+static double solenoid_lever_arm(const track_list *sample)
+{
+    double count = 0, sum = 0, square = 0;
+    for (const sampled_track *track = sample->tracks; track < sample->tracks + sample->count; track++)
+        if (track->has_vertex) {
+            count++;
+            sum += track->vz_per_solenoid_shift;
+            square += pow(track->vz_per_solenoid_shift, 2);
+        }
+    const double least = 1e-6; /* keeps the error finite if all tracks are alike */
+    return fmax(sqrt(square / count - pow(sum / count, 2)), least);
+}
+
+static measured_value common_parameter(const vertex_solution *solution, int parameter, double systematic)
 {
     const double statistical = sqrt(solution->covariance[parameter][parameter]);
-    return (measured_value){solution->values[parameter], hypot(statistical, IMITATED_SHARE * other_effects)};
+    return (measured_value){solution->values[parameter], hypot(statistical, systematic)};
 }
 
 /* The width of the fast tracks' misses, in cm or divided by their errors. `values` has room for all tracks. */
@@ -94,10 +111,11 @@ static void describe(vertex_model *model, const vertex_solution *solution, const
     model->misalignment_sigmas = sqrt(2 * solution->evidence_gain);
     model->unexplained_vz = solution->unexplained[MEASURE_VZ];
     model->unexplained_miss = solution->unexplained[MEASURE_MISS];
-    model->beam_x = common_parameter(solution, VERTEX_BEAM_X, root_mean_square(model->miss_shifts));
-    model->beam_y = common_parameter(solution, VERTEX_BEAM_Y, root_mean_square(model->miss_shifts));
-    model->solenoid_z =
-        common_parameter(solution, VERTEX_SOLENOID_Z, hypot(root_mean_square(model->vz_shifts), model->unexplained_vz));
+    const double like_beam = BEAM_LIKE_SHARE * root_mean_square(model->miss_shifts);
+    const double like_solenoid = SOLENOID_LIKE_SHARE * hypot(root_mean_square(model->vz_shifts), model->unexplained_vz);
+    model->beam_x = common_parameter(solution, VERTEX_BEAM_X, like_beam);
+    model->beam_y = common_parameter(solution, VERTEX_BEAM_Y, like_beam);
+    model->solenoid_z = common_parameter(solution, VERTEX_SOLENOID_Z, like_solenoid / solenoid_lever_arm(sample));
 }
 
 static double median_vz(const track_list *sample, double *values)
@@ -115,9 +133,14 @@ static bool fit_tracks(vertex_model *model, track_list *sample, const magnetic_f
     drop_stray_tracks(sample);
     const double target_z = median_vz(sample, values);
     flatten_narrow_quantities(sample, values);
-    set_solenoid_responses(sample, assumed, target_z);
+    set_solenoid_responses(sample, assumed, target_z, FIRST_TRIAL_SHIFT);
     if (!vertex_solve(&solution, sample, target_z))
         return false;
+    if (fabs(solution.values[VERTEX_SOLENOID_Z]) > FIRST_TRIAL_SHIFT) {
+        set_solenoid_responses(sample, assumed, target_z, solution.values[VERTEX_SOLENOID_Z]);
+        if (!vertex_solve(&solution, sample, target_z))
+            return false;
+    }
     describe(model, &solution, sample);
     model->beam_width = beam_width(&solution, sample, values);
     return true;

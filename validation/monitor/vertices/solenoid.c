@@ -8,8 +8,7 @@
 /* The solenoid's field has ended after this path from any target, and these steps follow even a slow track through it.
  */
 enum { SWIM_STEPS = 40 };
-static const double SWIM_STEP = 5;   /* cm */
-static const double TRIAL_SHIFT = 2; /* cm: as large as real shifts of the solenoid */
+static const double SWIM_STEP = 5; /* cm */
 
 /* The response depends on the polar angle and on the bending, which is |solenoid scale x q/p|. It grows about as the
  * square of the bending, so the table holds it divided by that square. Its nodes start one step from 0. */
@@ -21,11 +20,12 @@ typedef struct {
 } response_table;
 
 /* Swims a track out through a shifted solenoid, and back through the one that reconstruction assumed. */
-static double swim_response(const magnetic_field *field, double target_z, double bending, double theta)
+static double swim_response(const magnetic_field *field, double target_z, double trial_shift, double bending,
+                            double theta)
 {
     const magnetic_field assumed = {.maps = field->maps, .solenoid_scale = 1, .solenoid_z = field->solenoid_z};
     magnetic_field shifted = assumed;
-    shifted.solenoid_z += TRIAL_SHIFT;
+    shifted.solenoid_z += trial_shift;
     swim_state track = {.position.z = target_z, .direction = vec3_from_angles(theta, 0), .q_over_p = bending};
     for (int step = 0; step < SWIM_STEPS; step++)
         swim_step(&shifted, &track, SWIM_STEP);
@@ -33,7 +33,7 @@ static double swim_response(const magnetic_field *field, double target_z, double
         swim_step(&assumed, &track, -SWIM_STEP);
     const vec3 at = track.position, u = track.direction;
     const double path_to_beam = -(at.x * u.x + at.y * u.y) / (u.x * u.x + u.y * u.y);
-    return (at.z + path_to_beam * u.z - target_z) / TRIAL_SHIFT;
+    return (at.z + path_to_beam * u.z - target_z) / trial_shift;
 }
 
 /* The node below a value, and in *share how far the value lies towards the next one. Beyond the ends it is the end. */
@@ -55,13 +55,14 @@ static double look_up(const response_table *table, double bending, double theta)
     return pow(fmin(bending, BENDING_NODES * BENDING_STEP), 2) * ((1 - a) * lower + a * upper);
 }
 
-void set_solenoid_responses(track_list *sample, const magnetic_field *assumed, double target_z)
+void set_solenoid_responses(track_list *sample, const magnetic_field *assumed, double target_z, double trial_shift)
 {
     response_table table;
     for (int i = 0; i < BENDING_NODES; i++)
         for (int k = 0; k < THETA_NODES; k++) {
             const double bending = (i + 1) * BENDING_STEP;
-            table.at[i][k] = swim_response(assumed, target_z, bending, (k + 1) * THETA_STEP) / (bending * bending);
+            table.at[i][k] =
+                swim_response(assumed, target_z, trial_shift, bending, (k + 1) * THETA_STEP) / (bending * bending);
         }
     for (sampled_track *track = sample->tracks; track < sample->tracks + sample->count; track++)
         if (track->has_vertex)

@@ -217,7 +217,8 @@ static double trial_width(int index)
     return index == 0 ? 0 : SMALLEST_WIDTH * pow(WIDTH_FACTOR, index - 1);
 }
 
-static void solve(const normal_sums *sums, vertex_solution *solution)
+/* Returns the gain in log evidence. */
+static double solve(const normal_sums *sums, vertex_solution *solution)
 {
     double evidence[N_WIDTHS], unused_values[N];
     int best = 0, widest = 0;
@@ -228,7 +229,7 @@ static void solve(const normal_sums *sums, vertex_solution *solution)
     }
     solve_with(sums, trial_width(best), solution->values, solution->covariance);
     solve_with(sums, trial_width(widest), unused_values, solution->covariance);
-    solution->evidence_gain = evidence[best] - evidence[0];
+    return evidence[best] - evidence[0];
 }
 
 static double unexplained_scatter(const solver *work, vertex_measure measure)
@@ -247,7 +248,10 @@ static void iterate(solver *work)
         memset(&work->sums, 0, sizeof work->sums);
         for (event_range event = {0}; event.end < work->sample->count;)
             add_event(work, event = event_at(work->sample, event.end));
-        solve(&work->sums, work->solution);
+        /* Once the fit has come near an outlier, the outlier gains weight and looks like evidence. The first weights
+         * are free of that, but suffer from whatever the fit has not yet explained. Both have to agree. */
+        const double gain = solve(&work->sums, work->solution);
+        work->solution->evidence_gain = iteration == 0 ? gain : fmin(gain, work->solution->evidence_gain);
     }
     for (vertex_measure measure = 0; measure < N_VERTEX_MEASURES; measure++)
         work->solution->unexplained[measure] = unexplained_scatter(work, measure);
