@@ -7,9 +7,9 @@
 #include "validation/monitor/vertices/solenoid.h"
 #include "validation/monitor/vertices/solver.h"
 
-/* Random shifts of the six sectors have a common part, which cannot be told from a beam offset. It is about this share
- * of the shifts. */
-static const double BEAM_LIKE_SHARE = 0.5;
+/* Random shifts of the six sectors have a common part, of about this share. Across the beam it cannot be told from a
+ * beam offset, and along the beam it cannot be told from a shift of the solenoid. */
+static const double COMMON_SHARE = 0.5;
 /* They also move vz by an amount that depends on the momentum, as a shifted solenoid does. So do decays, whose products
  * are slow and start downstream. In simulation, that part is up to this share of the shifts or of the scatter. */
 static const double SOLENOID_LIKE_SHARE = 0.08;
@@ -111,11 +111,13 @@ static void describe(vertex_model *model, const vertex_solution *solution, const
     model->misalignment_sigmas = sqrt(2 * solution->evidence_gain);
     model->unexplained_vz = solution->unexplained[MEASURE_VZ];
     model->unexplained_miss = solution->unexplained[MEASURE_MISS];
-    const double like_beam = BEAM_LIKE_SHARE * root_mean_square(model->miss_shifts);
-    const double like_solenoid = SOLENOID_LIKE_SHARE * hypot(root_mean_square(model->vz_shifts), model->unexplained_vz);
+    const double like_beam = COMMON_SHARE * root_mean_square(model->miss_shifts);
+    const double vz_shifts = root_mean_square(model->vz_shifts);
+    const double by_momentum =
+        SOLENOID_LIKE_SHARE * hypot(vz_shifts, model->unexplained_vz) / solenoid_lever_arm(sample);
     model->beam_x = common_parameter(solution, VERTEX_BEAM_X, like_beam);
     model->beam_y = common_parameter(solution, VERTEX_BEAM_Y, like_beam);
-    model->solenoid_z = common_parameter(solution, VERTEX_SOLENOID_Z, like_solenoid / solenoid_lever_arm(sample));
+    model->solenoid_z = common_parameter(solution, VERTEX_SOLENOID_Z, hypot(COMMON_SHARE * vz_shifts, by_momentum));
 }
 
 static double median_vz(const track_list *sample, double *values)
