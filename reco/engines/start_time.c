@@ -274,6 +274,13 @@ static bool given_time(const reco_settings *settings, event_work *event, float *
     return !from_bank || event->input->has_start_time;
 }
 
+/* If no track agrees with a given time, the T0s are the likely cause, and calibration needs that time to be imposed. If
+ * one does, then those that do not are from other bunches. */
+static bool is_confirmed(const time_source *sources, int count, float time)
+{
+    return mean_near(sources, count, -1, time).weight > 0;
+}
+
 void share_start_time(const batch *all, event_work *event)
 {
     time_source sources[MAX_EVENT_FITS + 1];
@@ -290,10 +297,11 @@ void share_start_time(const batch *all, event_work *event)
     }
     event->start_time = common.time;
     event->start_time_err = common.error;
+    const bool may_be_out_of_time = !given || is_confirmed(sources, count, common.time);
     for (int i = 0; i < event->n_tracks; i++) {
         const time_measurement others = given ? (time_measurement){.time = common.time, .weight = given_time_weight}
                                               : mean_near(sources, count, i, common.time);
-        prepare_refit(all, event->tracks[i], &sources[i], others, !given);
+        prepare_refit(all, event->tracks[i], &sources[i], others, may_be_out_of_time);
     }
 }
 
