@@ -11,7 +11,8 @@
 #define PION_MASS 0.13957039
 #define PROTON_MASS 0.93827209
 
-/* Two thin scatterers, placed by their path length from the vertex. */
+/* The target with its scattering chamber, and the mirror of the Cherenkov counter. Each is a thin scatterer at a fixed
+ * path length from the vertex. */
 #define TARGET_PATH 3.0
 #define TARGET_RADIATION_LENGTHS 0.006
 #define TARGET_GRAMS 0.4 /* g/cm2 */
@@ -19,13 +20,13 @@
 #define MIRROR_RADIATION_LENGTHS 0.005
 #define MIRROR_GRAMS 0.15
 
-/* Chamber gas and wires from a region's first layer to its last, and air everywhere else. */
+/* Chamber gas and wires fill each region from its first layer to its last. There is air everywhere else. */
 #define GAS_RADIATION_LENGTH 9000.0
 #define GAS_DENSITY 0.0018 /* g/cm3 */
 #define AIR_RADIATION_LENGTH 30400.0
 #define AIR_DENSITY 0.0012
 
-/* The mean energy loss is this over beta squared, in GeV cm2/g. */
+/* The mean energy loss is this divided by beta squared, in GeV cm2/g. */
 #define STOPPING_POWER 0.0019
 
 /* The scattering angle in a plane is this, times sqrt(radiation lengths) / (beta p). It is Highland's 13.6 MeV with

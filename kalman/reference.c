@@ -156,7 +156,7 @@ static double doca_of(const double state[N_STATE], double z, const sense_wire *w
 }
 
 /* The Sherman-Morrison update by one wire. Returns its chi2. */
-static double take_in_wire(reference_track *track, const wire_measurement *hit)
+static double update_with_wire(reference_track *track, const wire_measurement *hit)
 {
     const double predicted = doca_of(track->state, track->z, hit->wire), nudge = 1e-6;
     double h[N_STATE], ch[N_STATE] = {0}, variance = hit->variance;
@@ -193,7 +193,7 @@ static double sweep(const reference_particle *particle, const wire_measurement *
     for (int i = 0; i < count; i++) {
         const wire_measurement *hit = &hits[backwards ? count - 1 - i : i];
         reference_transport(particle, track, hit->wire->z + hit->wire->dz_dy * track->state[Y]);
-        chi2 += take_in_wire(track, hit);
+        chi2 += update_with_wire(track, hit);
     }
     return chi2;
 }

@@ -1,6 +1,6 @@
 /* The reference fitter: the textbook method, written plainly in scalar doubles. It takes 1 cm Runge-Kutta steps, looks
  * the field up in the maps, filters one wire at a time and iterates up to 30 times. It shares no arithmetic with the
- * SIMD fit, and is its oracle. Tilted frame; cm, GeV and tesla. */
+ * SIMD fit, so it serves to check that fit. Tilted frame; cm, GeV and tesla. */
 #pragma once
 
 #include "bfield/magnets.h"
@@ -23,7 +23,7 @@ typedef struct {
     double z;
     double state[N_STATE];
     double cov[N_STATE][N_STATE];
-    double path; /* gone so far; negative going backwards */
+    double path; /* the path length so far, which is negative going backwards */
 } reference_track;
 
 /* Moves a track to another z, with its covariance, through the gas and the air on the way. */
@@ -35,8 +35,9 @@ typedef struct {
     double doca, variance;
 } wire_measurement;
 
-/* Fits measurements, which must be in order of z. `track` gives the start, at a z near the first, and takes the result
- * there. Without `free_momentum`, q/p stays as it is. Returns the chi2, and the iterations in *iterations. */
+/* Fits measurements, which must be in order of z. `track` holds the starting values, at a z near the first wire, and
+ * receives the result at that z. Without `free_momentum`, q/p stays as it is. Returns the chi2, and the iterations in
+ * *iterations. */
 double reference_fit(const reference_particle *particle, const wire_measurement *hits, int count, bool free_momentum,
                      reference_track *track, int *iterations);
 

@@ -15,7 +15,7 @@ static const float usual_step = 22, largest_turn = 0.8F, field_rise = 1; /* cm, 
  * shorter steps: the shortest if they pass the end of the bore at `coil_radius` or more. */
 static const float end_of_bore = 45, clear_radius = 37, coil_radius = 44, shortest_step = 6;
 
-/* Downstream of this z, tracks are nearly straight. */
+/* Downstream of this z, the field is weak and tracks are nearly straight. */
 static const float end_of_solenoid = 80;
 
 static void step_between(way_back *way, float from, float to)

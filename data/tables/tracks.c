@@ -24,7 +24,9 @@ static const column_layout track_columns[] = {
     COLUMN(hb_id, "", "id of the hit-based track that the fit started from"),
     SECTOR,
     COLUMN(q, "e", "charge; 0 if the torus is off"),
-    COLUMN(pid, "", "PDG code of the species whose mass the fit assumed; not a particle identification"),
+    COLUMN(pid, "",
+           "PDG code of the likeliest species of --particles, or of the pion where the chambers cannot tell; not a "
+           "particle identification"),
     COLUMN(px, "GeV", "momentum at the vertex, lab x"),
     COLUMN(py, "GeV", "momentum at the vertex, lab y"),
     COLUMN(pz, "GeV", "momentum at the vertex, lab z"),

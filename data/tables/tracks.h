@@ -35,7 +35,7 @@ typedef struct {
     int16_t id;    /* the same with and without the beam constraint */
     int16_t hb_id; /* the hit-based track that its fit started from; its own id for a hit-based track */
     int8_t sector, q;
-    int32_t pid; /* the species whose mass the fit assumed, as a PDG code */
+    int32_t pid; /* PDG code of the likeliest species, or of the pion if the chambers cannot tell */
     float px, py, pz, vx, vy, vz;
     float p_err, chi2;
     float proton_prob;                /* that it is a proton or an antiproton, from its times and its scattering */

@@ -159,15 +159,18 @@ int choose_mass(const hypothesis_list *list, const float *costs, float min_proba
 }
 
 /* The square of the distance between a track in region 1 and a particle of the bank, in units of the tolerance. The
- * bank's momentum comes from a hit-based fit, good to a few per cent, and is given before any loss of energy. The
- * solenoid leaves the polar angle nearly unchanged, except for slow tracks. */
+ * bank's momentum comes from a hit-based fit, which is good to a few per cent, and is given before any loss of energy.
+ * The solenoid acts as a lens, and reduces the polar angle by a share that grows as 1/p^2. */
 static double mismatch(const float state[N_STATE], const dc_particle *particle)
 {
-    const double qp = fabsf(state[QP]), momentum_tolerance = 0.25, angle_tolerance = (2 + 3 * qp) * DEGREE;
+    const double momentum_tolerance = 0.25, fit_error = 2 * DEGREE, scattering = 2 * DEGREE, focusing = 0.2;
     const vec3 along = tilted_to_sector((vec3){state[TX], state[TY], 1});
     const vec3 momentum = {particle->px, particle->py, particle->pz};
-    const double angle = atan2(hypot(along.x, along.y), along.z) - atan2(hypot(momentum.x, momentum.y), momentum.z);
-    return pow((vec3_length(momentum) * qp - 1) / momentum_tolerance, 2) + pow(angle / angle_tolerance, 2);
+    const double qp = fabsf(state[QP]), theta = atan2(hypot(momentum.x, momentum.y), momentum.z);
+    const double angle_tolerance = fit_error + scattering * qp + focusing * qp * qp * theta;
+    const double in_angle = (atan2(hypot(along.x, along.y), along.z) - theta) / angle_tolerance;
+    const double in_momentum = (vec3_length(momentum) * qp - 1) / momentum_tolerance;
+    return in_angle * in_angle + in_momentum * in_momentum;
 }
 
 bool hypothesis_from_bank(const dc_event *event, const track_fit *fit, hypothesis_list *list)
