@@ -22,7 +22,7 @@ class Packaging(CliTest):
     def test_every_command_has_a_page_with_all_its_options(self):
         subprocess.run([SOURCE / "packaging/make-manual", PROGRAM, self.folder], check=True)
         commands = completions("")[2:]
-        self.assertLessEqual({"run", "compare", "farm", "export", "align"}, set(commands))
+        self.assertLessEqual({"run", "compare", "farm", "export", "align", "monitor"}, set(commands))
         overview = gzip.decompress((self.folder / "dcreco.1.gz").read_bytes()).decode()
         for command in commands:
             self.assertIn(f"dcreco\\-{command} (1)", overview)
