@@ -41,8 +41,7 @@ static bool load_trailer(const hipo_file *file, hipo_record *trailer, dc_error *
     const bool is_whole = hipo_entry_from_header(bytes, position, &entry) && entry.size <= file->size - position;
     if (is_whole && !hipo_record_load(file, &entry, trailer, error))
         return false;
-    return (is_whole && !trailer->has_loss && trailer->n_events == 1) ||
-           error_set(error, "%s: its trailer is damaged or cut off", file->path);
+    return (is_whole && !trailer->has_loss) || error_set(error, "%s: its trailer is damaged or cut off", file->path);
 }
 
 static bool parse_note(const char *path, hipo_node note, attribute_list *attributes, dc_error *error)
@@ -58,9 +57,9 @@ static bool parse_note(const char *path, hipo_node note, attribute_list *attribu
     return understood || error_set(error, "%s: the record of its settings, in the trailer, is damaged", path);
 }
 
-static bool find_note(const char *path, hipo_event trailer, attribute_list *attributes, dc_error *error)
+static bool find_note(const char *path, const hipo_record *trailer, attribute_list *attributes, dc_error *error)
 {
-    for (hipo_node node = {0}; hipo_event_next_node(trailer, &node);)
+    for (hipo_node node = {0}; trailer->n_events == 1 && hipo_event_next_node(trailer->events[0], &node);)
         if (node.group == HIPO_NOTE_GROUP && node.item == HIPO_NOTE_ITEM)
             return parse_note(path, node, attributes, error);
     return error_set(error, "%s: it does not record its settings, as the output of 'dcreco run' does since release 1.1",
@@ -77,7 +76,7 @@ bool hipo_read_attributes(const char *path, attribute_list *attributes, dc_error
         error_set(error, "%s: %s", path, strerror(errno));
     } else {
         file.size = status.st_size;
-        found = load_trailer(&file, &trailer, error) && find_note(path, trailer.events[0], attributes, error);
+        found = load_trailer(&file, &trailer, error) && find_note(path, &trailer, attributes, error);
     }
     hipo_record_free(&trailer);
     if (file.descriptor >= 0)

@@ -208,6 +208,12 @@ class Banks(OutputTest):
             self.assertGreater(chosen.sum(), EVENTS)
             np.testing.assert_allclose(points["z"][chosen], z, atol=0.01)
 
+    def test_a_hit_based_run_fills_only_its_own_banks(self):
+        output = self.run_to_hipo(self.source, "--hit-based-only")
+        filled = {name for name in OURS if any(output.rows(index, name) for index in range(EVENTS))}
+        self.assertEqual(filled, {name for name in OURS if name.startswith(HB)})
+        self.assert_links(output)
+
     def test_settings_and_losses_are_recorded(self):
         note = trailer_note(self.shared / "out.hipo")
         self.assertEqual((note["fitter"], note["n_losses"]), ('"fast"', "0"))
