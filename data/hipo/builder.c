@@ -20,6 +20,7 @@ typedef struct {
 
 struct hipo_builder {
     byte_buffer events, sealed;
+    size_t record_bytes;      /* at which a record is closed */
     size_t event_start;       /* of the open event, in `events` */
     size_t closed_bytes;      /* of the events in `sealed`, before compression */
     int32_t n_events, n_open; /* in all, and in `events` */
@@ -29,7 +30,15 @@ struct hipo_builder {
 
 hipo_builder *hipo_builder_create(void)
 {
-    return calloc(1, sizeof(hipo_builder));
+    hipo_builder *builder = calloc(1, sizeof *builder);
+    if (builder)
+        builder->record_bytes = HIPO_USUAL_RECORD_BYTES;
+    return builder;
+}
+
+void hipo_builder_set_record_size(hipo_builder *builder, size_t bytes)
+{
+    builder->record_bytes = bytes;
 }
 
 void hipo_builder_destroy(hipo_builder *builder)
@@ -120,7 +129,7 @@ static void close_record(hipo_builder *builder)
 
 void hipo_builder_begin_event(hipo_builder *builder, uint32_t tag)
 {
-    if (open_bytes(builder) >= HIPO_USUAL_RECORD_BYTES || builder->n_open == MAX_RECORD_EVENTS)
+    if (open_bytes(builder) >= builder->record_bytes || builder->n_open == MAX_RECORD_EVENTS)
         close_record(builder);
     if (builder->n_open == 0)
         extend(builder, &builder->events, INDEX_ROOM);

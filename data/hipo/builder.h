@@ -20,6 +20,9 @@ typedef struct {
 hipo_builder *hipo_builder_create(void);          /* NULL where memory runs out */
 void hipo_builder_destroy(hipo_builder *builder); /* NULL is allowed */
 
+/* Chooses another size for the records than the usual one, in bytes before compression. */
+void hipo_builder_set_record_size(hipo_builder *builder, size_t bytes);
+
 /* Empties the builder, and keeps its memory. The tag is that of the records to come: 0 for physics. */
 void hipo_builder_reset(hipo_builder *builder, int64_t tag);
 

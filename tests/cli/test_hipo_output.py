@@ -273,6 +273,16 @@ class Official(OutputTest):
             self.assertEqual({ids: data for ids, data in hipo.event_nodes(new).items() if ids not in ours}, kept)
         self.assertIn("--drop 'REC*'", self.messages)
 
+    def test_threads_do_not_change_the_records(self):
+        source = reference("events/gemc/dis.hipo")
+        outputs = []
+        for threads in 1, 3:
+            dcreco("run", source, source, "-o", self.folder / "out.hipo", "-f", "-j", threads)
+            data = (self.folder / "out.hipo").read_bytes()
+            outputs.append([data[start:end] for start, end in hipo.record_spans(data)[:-1]])
+        self.assertGreater(len(outputs[0]), 10)
+        self.assertTrue(outputs[0] == outputs[1])
+
     def test_trajectories(self):
         theirs = bank_of(self.theirs, HB + "Trajectory")
         for prefix in HB, TB:
