@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "geometry/material.h"
-#include "kalman/vertex_kernels.h"
+#include "kalman/vertex/kernels.h"
 #include "reco/engines/batch.h"
 
 /* NaN becomes -limit. */

@@ -5,10 +5,10 @@
  * the vertex is fitted by least squares. */
 #include <stddef.h>
 
-#include "kalman/approach.h"
 #include "kalman/cholesky.h"
-#include "kalman/vertex_kernels.h"
-#include "kalman/way_back.h"
+#include "kalman/vertex/approach.h"
+#include "kalman/vertex/kernels.h"
+#include "kalman/vertex/way_back.h"
 
 typedef PAIR_VERTEX_OF(vfloat) lane_pair_vertex;
 

@@ -5,7 +5,7 @@
  * that has arrived takes steps of length 0, which change nothing. */
 #pragma once
 
-#include "kalman/lab_frame.h"
+#include "kalman/vertex/lab_frame.h"
 
 /* The range of z in which a vertex is looked for. On the beam line, it reaches from -110 to +110 cm in the lab. */
 enum { WAY_BACK_FIRST_Z = 100, WAY_BACK_LAST_Z = -100 };

@@ -1,8 +1,8 @@
-#include "kalman/approach.h"
+#include "kalman/vertex/approach.h"
 
 #include <stddef.h>
 
-#include "kalman/way_back.h"
+#include "kalman/vertex/way_back.h"
 
 typedef LAB_TRACK_OF(vfloat) lane_lab_track;
 typedef LAB_DESCRIPTION_OF(vfloat, lane_lab_track) lane_description;

@@ -1,4 +1,4 @@
-#include "kalman/way_back.h"
+#include "kalman/vertex/way_back.h"
 
 #include <stddef.h>
 

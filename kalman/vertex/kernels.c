@@ -1,4 +1,4 @@
-#include "kalman/vertex_kernels.h"
+#include "kalman/vertex/kernels.h"
 
 extern const vertex_kernels vertex_kernels_baseline, vertex_kernels_avx2, vertex_kernels_avx512;
 
