@@ -107,8 +107,6 @@ static int align(job_passes *job, const align_options *chosen)
     return code;
 }
 
-int align_command(int argc, char **argv);
-
 int align_command(int argc, char **argv)
 {
     align_options chosen = {.plan = {.momenta = {0.4, 9}, .sectors = ALL_SECTORS, .max_passes = 20}};

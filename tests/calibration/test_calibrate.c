@@ -16,7 +16,7 @@ static calibration *calibrate_all(sample *samples, int max_passes)
         calibration_run(&passes, &(calibration_plan){{true, true, true, true, true}, max_passes}, &error);
     if (!result)
         fail_msg("%s", error.message);
-    assert_true(result->converged);
+    assert_true(result && result->converged);
     return result;
 }
 
