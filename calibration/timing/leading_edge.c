@@ -20,6 +20,10 @@ static const double edge_delays[N_REGIONS] = {6, 12, 18};
 #define MIN_GAIN 12.0
 #define HEALTHY_SHARE 0.75
 enum { MIN_CABLE_HITS = 10 };
+/* In noisy data a few right cables pass those tests by chance. So unless many cables are off, each needs a larger gain.
+ */
+enum { MANY_CABLES = 20 };
+#define MIN_LONE_GAIN 40.0
 
 static bool is_on_hit_based_track(const hit_row *hit, const candidate_row *candidates, size_t n_candidates)
 {
@@ -104,20 +108,36 @@ static double median_start_time(const cable_spectra *spectra, const timing_const
     return count ? gsl_stats_median(times, 1, count) : NAN;
 }
 
-int correct_by_leading_edges(timing_constants *timing, const cable_spectra *spectra, double start_time)
+/* Counts the cables that are off with at least this gain, and corrects them unless it is a trial. */
+static int move_cables(timing_constants *timing, const cable_spectra *spectra, double median, double min_gain,
+                       bool is_trial)
 {
-    const double median = median_start_time(spectra, timing);
-    /* What all cables have in common also goes to those that have no edge of their own. */
-    const double common = fabs(median - start_time) > MIN_CHANGE ? median - start_time : 0;
     int count = 0;
     for (int sector = 0; sector < N_SECTORS; sector++)
         for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
             for (int cable = 0; cable < N_CELL_CABLES; cable++) {
                 const cable_edge edge = find_edge(spectra, timing, sector, superlayer, cable, median);
-                const double own = edge.start_time - median;
-                const bool is_off = fabs(own) > MIN_CHANGE && edge.gain > MIN_GAIN && edge.kept_share < HEALTHY_SHARE;
-                timing->t0[sector][superlayer][cable] += common + (is_off ? own : 0);
-                count += is_off || common != 0;
+                const double change = edge.start_time - median;
+                const bool is_off =
+                    fabs(change) > MIN_CHANGE && edge.gain > min_gain && edge.kept_share < HEALTHY_SHARE;
+                if (is_off && !is_trial)
+                    timing->t0[sector][superlayer][cable] += change;
+                count += is_off;
             }
     return count;
+}
+
+int correct_by_leading_edges(timing_constants *timing, const cable_spectra *spectra, double start_time)
+{
+    const double median = median_start_time(spectra, timing);
+    const bool many_are_off = move_cables(timing, spectra, median, MIN_GAIN, true) >= MANY_CABLES;
+    const int count = move_cables(timing, spectra, median, many_are_off ? MIN_GAIN : MIN_LONE_GAIN, false);
+    if (!(fabs(median - start_time) > MIN_CHANGE))
+        return count;
+    /* What all cables have in common also goes to those that have no edge of their own. */
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+            for (int cable = 0; cable < N_CELL_CABLES; cable++)
+                timing->t0[sector][superlayer][cable] += median - start_time;
+    return N_SECTORS * N_SUPERLAYERS * N_CELL_CABLES;
 }
