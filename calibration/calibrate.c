@@ -12,9 +12,15 @@
 static const double blurs[] = {4, 3, 2, 1.4};
 enum { N_BLURRED_PASSES = sizeof blurs / sizeof *blurs };
 
+enum { NEVER_TIMED = 1000 }; /* more segments than a superlayer can have */
+
 /* With this many hits on tracks, a superlayer's T0 is known to about 1 ns. */
 enum { MIN_SUPERLAYER_HITS = 200 };
-#define SETTLED_CHANGE 0.02 /* of the resolution */
+/* The passes end once hits and errors change by less than this share of the resolution. With few hits, the odd hit that
+ * comes or goes moves the constants by more. So a step also counts as settled where it changes a superlayer's chi2 by
+ * less than a tenth of the number of its constants. */
+#define SETTLED_CHANGE 0.02
+#define SETTLED_CHI2 (0.1 * N_SECTORS * N_TERMS)
 
 typedef struct {
     const event_passes *passes;
@@ -23,6 +29,7 @@ typedef struct {
     bool has_start; /* set, with the result's `start` and `timing`, before any track is fitted */
     int32_t first_run;
     wire_status_map flagged; /* by the constants of any run */
+    double change;           /* the largest of the latest step, in units of the resolution */
     pipeline_totals totals;  /* of the latest pass */
     residual_sums *parcels;  /* by slot */
     wire_tally *tallies;     /* by thread; after a pass, the first holds the sum */
@@ -113,6 +120,9 @@ static bool run_pass(iteration *work, double blur, dc_error *error)
         .correct = correct_detector,
     };
     request.settings.detail = true;
+    /* While the T0s may be far off, the finding must not judge segments by their drift times. */
+    if (blur > 1 || work->spectra)
+        request.settings.cuts.segments.timed_from = NEVER_TIMED;
     if (!passes->run(passes->state, &request, &work->totals, error))
         return false;
     for (int thread = 1; thread < passes->threads; thread++)
@@ -172,8 +182,13 @@ static void hold_mean_t0(iteration *work)
             result->corrections[superlayer].terms[sector][TERM_T0] -= mean;
 }
 
-/* Raises *change to the most that the new corrections move a superlayer's hits, in units of their resolution. */
-static bool update_timing(iteration *work, bool fit_drift, double *change, dc_error *error)
+static void note_change(iteration *work, double change, double tolerance)
+{
+    work->change = fmax(work->change, change);
+    work->result->converged &= change < tolerance;
+}
+
+static bool update_timing(iteration *work, bool fit_drift, dc_error *error)
 {
     calibration *result = work->result;
     superlayer_correction earlier[N_SUPERLAYERS];
@@ -187,15 +202,17 @@ static bool update_timing(iteration *work, bool fit_drift, double *change, dc_er
     result->start_time_is_fitted = start_time_was_fitted(work);
     if (result->start_time_is_fitted)
         hold_mean_t0(work);
-    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
-        *change = fmax(*change, correction_change(&earlier[superlayer], &result->corrections[superlayer],
-                                                  &result->after.superlayers[superlayer]));
+    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++) {
+        const superlayer_sums *sums = &result->after.superlayers[superlayer];
+        note_change(work, correction_change(&earlier[superlayer], &result->corrections[superlayer], sums),
+                    fmax(SETTLED_CHANGE, sqrt(SETTLED_CHI2 / sums->ndf)));
+    }
     return true;
 }
 
-/* Raises *change to the largest relative change of a superlayer's resolution. */
-static void update_resolution(calibration *result, double *change)
+static void update_resolution(iteration *work)
 {
+    calibration *result = work->result;
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
         if (!resolution_is_measurable(&result->after.superlayers[superlayer]))
             return;
@@ -203,7 +220,7 @@ static void update_resolution(calibration *result, double *change)
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++) {
         const superlayer_sums *sums = &result->after.superlayers[superlayer];
         result->resolutions[superlayer] = resolution_fit(sums, &result->timing, superlayer);
-        *change = fmax(*change, fabs(resolution_pull(sums) - 1));
+        note_change(work, fabs(resolution_pull(sums) - 1), SETTLED_CHANGE);
     }
 }
 
@@ -229,19 +246,19 @@ static bool take_step(iteration *work, int pass, dc_error *error)
 {
     calibration *result = work->result;
     const bool *fits = result->plan.fits, is_blurred = fits[FIT_T0] && pass < N_BLURRED_PASSES;
-    double change = 0;
+    work->change = 0;
+    result->converged = !is_blurred;
     if (!run_pass(work, is_blurred ? blurs[pass] : 1, error) || !check_statistics(result, error))
         return false;
     if (fits[FIT_RESOLUTION] && !is_blurred)
-        update_resolution(result, &change);
-    if (fits[FIT_T0] && !update_timing(work, fits[FIT_DRIFT] && pass > 0, &change, error))
+        update_resolution(work);
+    if (fits[FIT_T0] && !update_timing(work, fits[FIT_DRIFT] && pass > 0, error))
         return false;
     apply_corrections(work);
     update_wires(work, !is_blurred);
 
-    result->converged = !is_blurred && change < SETTLED_CHANGE;
     if (work->passes->progress)
-        work->passes->progress(work->passes->state, pass + 1, result->after.tracks, change);
+        work->passes->progress(work->passes->state, pass + 1, result->after.tracks, work->change);
     return true;
 }
 

@@ -21,10 +21,18 @@ enum {
 /* The smallest unit of the detector that got a correction of its own. */
 typedef enum { GRAIN_KEPT, GRAIN_SUPERLAYER, GRAIN_SECTOR, GRAIN_CABLE } fit_grain;
 
+/* The parts of a correction that have priors of their own; calibration/timing/solver.h explains them. */
+enum { LEVEL_SECTOR_T0, LEVEL_CABLE_T0, LEVEL_SHARED_DRIFT, LEVEL_SECTOR_DRIFT, N_LEVELS };
+
+typedef struct {
+    double widths[N_LEVELS];
+} level_prior;
+
 /* A zeroed struct corrects nothing. */
 typedef struct {
     double terms[N_SECTORS][N_TERMS];
     double t0_errors[N_SECTORS][N_CELL_CABLES];
+    level_prior prior;
     fit_grain t0_grain, drift_grain;
 } superlayer_correction;
 

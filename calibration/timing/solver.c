@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LEVEL_SECTOR_T0, LEVEL_CABLE_T0, LEVEL_SHARED_DRIFT, LEVEL_SECTOR_DRIFT, N_LEVELS, N_WIDTHS = 6 };
+enum { N_WIDTHS = 6 };
 
 /* The widths that are tried for each level: ns for T0, and multiples of `drift_spreads` for the drift. */
 static const double level_widths[N_LEVELS][N_WIDTHS] = {
@@ -21,10 +21,8 @@ static const double drift_spreads[N_COMMON_TERMS] = {
     [TERM_T_MAX] = 0.1, [TERM_DIST_BETA] = 0.2, [TERM_DELTA_B] = 0.15};
 #define SHARED_T0_WIDTH 100.0 /* ns: in effect free */
 #define LEVEL_COST 6.0        /* in log evidence: a level is used only at odds of about 400 to 1 */
-
-typedef struct {
-    double widths[N_LEVELS];
-} prior;
+/* In log evidence. Two widths that are about equally good would otherwise alternate from pass to pass for ever. */
+#define MIN_IMPROVEMENT 1.0
 
 /* Each unknown is in units of its prior width. A sector's own unknowns are `alone` minus `coupling` times the shared
  * ones. */
@@ -68,7 +66,7 @@ static void solve(const double *factor, int size, const double *right, double *s
     gsl_linalg_cholesky_svx(&matrix.matrix, &vector.vector);
 }
 
-static void set_widths(problem *fit, const prior *levels)
+static void set_widths(problem *fit, const level_prior *levels)
 {
     for (int term = 0; term < N_COMMON_TERMS; term++) {
         fit->shared_widths[term] = levels->widths[LEVEL_SHARED_DRIFT] * drift_spreads[term];
@@ -108,7 +106,7 @@ static double eliminate_sector(problem *fit, int sector, double shared_vector[N_
 }
 
 /* Solves with one prior, and returns its log evidence minus the cost of the levels that it uses. */
-static double solve_with(problem *fit, const prior *levels)
+static double solve_with(problem *fit, const level_prior *levels)
 {
     set_widths(fit, levels);
     for (int k = 0; k < N_COMMON_TERMS; k++)
@@ -124,19 +122,19 @@ static double solve_with(problem *fit, const prior *levels)
     return evidence + 0.5 * dot(vector, fit->shared, N_COMMON_TERMS);
 }
 
-/* Changes one level's width at a time, for as long as that raises the evidence. */
-static prior best_prior(problem *fit, int n_levels)
+/* Starts from the last pass's prior, and changes one level's width at a time, for as long as that raises the evidence.
+ */
+static level_prior best_prior(problem *fit, level_prior best, int n_levels)
 {
-    prior best = {{0}};
     double best_evidence = solve_with(fit, &best);
     for (int level = 0, unchanged = 0; unchanged < n_levels; level = (level + 1) % n_levels) {
-        const prior start = best;
+        const level_prior start = best;
         unchanged++;
         for (int i = 0; i < N_WIDTHS; i++) {
-            prior trial = start;
+            level_prior trial = start;
             trial.widths[level] = level_widths[level][i];
             const double evidence = trial.widths[level] == start.widths[level] ? -INFINITY : solve_with(fit, &trial);
-            if (evidence > best_evidence) {
+            if (evidence > best_evidence + MIN_IMPROVEMENT) {
                 best = trial;
                 best_evidence = evidence;
                 unchanged = 1;
@@ -190,7 +188,8 @@ bool solve_correction(superlayer_correction *correction, const superlayer_sums *
         }
     }
 
-    const prior levels = best_prior(fit, fit_drift ? N_LEVELS : LEVEL_SHARED_DRIFT);
+    const level_prior levels = correction->prior =
+        best_prior(fit, correction->prior, fit_drift ? N_LEVELS : LEVEL_SHARED_DRIFT);
     solve_with(fit, &levels);
     for (int sector = 0; sector < N_SECTORS; sector++)
         store_sector(fit, sector, correction);
