@@ -4,8 +4,6 @@
 
 enum { MAX_SEGMENT_HITS = 3 * SUPERLAYER_LAYERS };
 
-/* cm. Nearer to the wire than this, a hit's side is in doubt. */
-#define MIN_DISTANCE 0.05
 /* Beyond this share of the way to the cell's edge, a track may really be in the next cell. */
 #define MAX_EDGE_SHARE 0.95
 /* Where the time grows more slowly with distance than this share of 1 / v0, it says little about the distance. */
@@ -31,12 +29,13 @@ static double time_at(const drift_cell *cell, const hit_row *hit, double distanc
 }
 
 /* The weight and the slopes are taken at the track's distance from the wire. At the measured distance they would share
- * its error, and that would bias the fit towards small distances. */
+ * its error, and that would bias the fit towards small distances. Hits next to the wire count although their
+ * side is in doubt, because only they tell T0 from v0 and the time walk. */
 static bool make_equation(equation *out, const hit_row *hit, const drift_cell *cell)
 {
     const double step = 1e-4; /* of the finite differences */
     const double x = hit->track_doca, edge = cell->d_max * cos(PI / 6 - hit->alpha);
-    if (!(x > MIN_DISTANCE && x < MAX_EDGE_SHARE * edge && isfinite(hit->residual) && hit->weight > 0))
+    if (!(x >= 0 && x < MAX_EDGE_SHARE * edge && isfinite(hit->residual) && hit->weight > 0))
         return false;
     const double time = time_at(cell, hit, x), slowness = (time_at(cell, hit, x + step) - time) / step;
     if (!(slowness * cell->v0 > MIN_SLOWNESS))
