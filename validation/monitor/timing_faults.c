@@ -7,6 +7,9 @@
 
 /* With fewer measurements than this, an error from the normal equations  is not reliable. */
 enum { FEWEST_HITS = 50 };
+/* Pulls have long tails, and one wrong track spoils many hits. Their width therefore varies up to this many times as
+ * much as that of independent Gaussian pulls would. */
+static const double PULL_ERROR_FACTOR = 2.5;
 
 /* Subtracts the median of those estimates that exist. */
 static void subtract_median(measured_value *values, int count)
@@ -97,7 +100,7 @@ static bool measure_superlayer(timing_faults *faults, int superlayer, const supe
     faults->cable_spreads[superlayer] = cable_spread(sums, fitted);
     faults->drift_changes[superlayer] =
         (measured_value){correction_change(&t0_only, fitted, sums), pull * sqrt(n_drift_terms / sums->ndf)};
-    faults->pulls[superlayer] = (measured_value){pull, pull / sqrt(2 * sums->ndf)};
+    faults->pulls[superlayer] = (measured_value){pull, PULL_ERROR_FACTOR * pull / sqrt(2 * sums->ndf)};
     return true;
 }
 
