@@ -92,8 +92,9 @@ static void map_superlayer(FILE *stream, const run_health *health, int superlaye
     double values[RESIDUAL_BINS * DISTANCE_BINS];
     colour_scale scale = {.axis = {.from = 0, .to = 1}, .palette = PALETTE_COUNTS};
     for (int i = 0; i < RESIDUAL_BINS * DISTANCE_BINS; i++) {
+        const uint64_t count = counts[i % DISTANCE_BINS][i / DISTANCE_BINS];
         /* The square root lets the tails be seen beside the peak. */
-        values[i] = sqrt((double)counts[i % DISTANCE_BINS][i / DISTANCE_BINS]);
+        values[i] = sqrt((double)count);
         scale.axis.to = fmax(scale.axis.to, values[i]);
     }
     char title[32];

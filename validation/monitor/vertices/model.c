@@ -166,7 +166,7 @@ bool vertex_model_fit(vertex_model *model, const track_list *sample, const magne
             feels_solenoid |= sample->tracks[i].solenoid_scale != 0;
         }
     describe_no_fit(model);
-    if (model->tracks < FEWEST_VERTICES)
+    if (sample->count < FEWEST_VERTICES || model->tracks < FEWEST_VERTICES)
         return true;
 
     track_list copy = {.tracks = malloc(sample->count * sizeof *copy.tracks), .count = sample->count};
