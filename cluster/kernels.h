@@ -7,7 +7,7 @@
 
 typedef struct {
     /* Maps the earliest hit of each live wire that passes the timing cuts. `storage` needs room for as many hits as the
-     * event has, or MAX_EVENT_HITS if that is fewer. */
+     * event has, or MAX_EVENT_HITS + 1 if that is fewer. */
     void (*map)(hit_map *map, mapped_hit *storage, const dc_event *event, const wire_tables *wires,
                 const event_jitter *jitter);
     /* Finds the segments of one superlayer and returns their number. Sets *busy where lines had to be left out

@@ -29,6 +29,8 @@ typedef struct {
     uint8_t layers_with_hit; /* a bit for each layer, on that line */
 } segment;
 
+enum { HALF_WIRES = N_WIRES / 2 };
+
 /* The tables that the search needs. `wires` must outlive it. */
 typedef struct {
     const wire_tables *wires;
@@ -37,6 +39,12 @@ typedef struct {
     float b_field[N_SUPERLAYERS][N_WIRES]; /* tesla, in the middle of each wire */
     hough_table hough;
     uint64_t allowed[N_SUPERLAYERS][N_WIRES]; /* the patterns through each anchor that tracks can have */
+    /* The same by pattern: its anchors in each half of the layer. Only the patterns in `span` have any. */
+    uint64_t anchors_of[N_SUPERLAYERS][2][MAX_PATTERNS];
+    struct {
+        int first, end;
+    } span[N_SUPERLAYERS][2];
+    uint64_t shifts[SUPERLAYER_LAYERS][MAX_PATTERNS]; /* that bring each pattern's wires to its anchor's bit */
 } segment_finder;
 
 /* Leaves `b_field` at zero, for the caller to fill. */

@@ -25,7 +25,8 @@ typedef struct {
 
 /* Bit 0 of each word is WINDOW_BELOW wires under the first anchor. */
 typedef struct {
-    int first_anchor, anchors;
+    int first_anchor;
+    uint64_t anchors; /* those through which some pattern has enough votes */
     uint64_t hits[SUPERLAYER_LAYERS];
     uint64_t hits_or_dead[SUPERLAYER_LAYERS];
     uint64_t unexplained[SUPERLAYER_LAYERS]; /* the hits that are not pruned, and that no cluster has yet */
@@ -177,8 +178,8 @@ static void split_clump(search *in, clump *of)
     const uint64_t *allowed = &in->finder->allowed[in->superlayer][of->first_anchor];
     bit_votes votes[CLUMP_WIRES];
     uint64_t windows_with[SUPERLAYER_LAYERS + 1] = {0};
-    for (int window = 0; window < of->anchors; window++) {
-        votes[window] = hough_vote(table, of->hits_or_dead, window);
+    EACH_BIT(window, of->anchors) {
+        votes[window] = hough_vote(table, of->hits_or_dead, (int)window);
 #pragma GCC unroll 4
         for (int n = 3; n <= SUPERLAYER_LAYERS; n++)
             windows_with[n] |= (uint64_t)((votes[window].at_least[n] & allowed[window]) != 0) << window;
@@ -232,22 +233,82 @@ static int lowest_bit(wire_bits bits)
     return (uint64_t)bits ? __builtin_ctzll((uint64_t)bits) : 64 + __builtin_ctzll((uint64_t)(bits >> 64));
 }
 
+typedef uint64_t vword __attribute__((vector_size(sizeof(vfloat)), aligned(8), may_alias));
+DEFINE_VOTES(vword_votes, count_vword_votes, vword)
+
+/* The anchors in one half of a superlayer through which some pattern has enough votes. Each bit of a word is an anchor,
+ * and each word of a vector a pattern. */
+SIMD_INLINE uint64_t vote_in_half(const segment_finder *finder, int k, int half,
+                                  const wire_bits layers[SUPERLAYER_LAYERS], int min_layers)
+{
+    enum { WORDS = sizeof(vword) / sizeof(uint64_t) };
+    uint64_t words[SUPERLAYER_LAYERS];
+    UNROLLED(layer, 0, SUPERLAYER_LAYERS)
+        words[layer] = (uint64_t)(layers[layer] >> (half * HALF_WIRES + WIRE_BIT_0 - WINDOW_BELOW));
+    vword found = {0};
+    for (int i = finder->span[k][half].first / WORDS * WORDS; i < finder->span[k][half].end; i += WORDS) {
+        vword hits[SUPERLAYER_LAYERS];
+        UNROLLED(layer, 0, SUPERLAYER_LAYERS)
+            hits[layer] = words[layer] >> *(const vword *)&finder->shifts[layer][i];
+        found |= count_vword_votes(hits).at_least[min_layers] & *(const vword *)&finder->anchors_of[k][half][i];
+    }
+    uint64_t anchors = 0;
+    UNROLLED(i, 0, WORDS)
+        anchors |= found[i];
+    return anchors;
+}
+
+/* Bit 0 is the first wire. */
+SIMD_INLINE wire_bits find_anchors(const segment_finder *finder, int k, const wire_bits layers[SUPERLAYER_LAYERS],
+                                   int min_layers)
+{
+    return (wire_bits)vote_in_half(finder, k, 1, layers, min_layers) << HALF_WIRES |
+           vote_in_half(finder, k, 0, layers, min_layers);
+}
+
+static void split_clumps(search *in, wire_bits anchors, const wire_bits hits_or_dead[SUPERLAYER_LAYERS])
+{
+    wire_bits hits[SUPERLAYER_LAYERS], unpruned[SUPERLAYER_LAYERS];
+    int pruned = 0;
+    for (int layer = 0; layer < SUPERLAYER_LAYERS; layer++) {
+        hits[layer] = hit_map_layer(in->map, in->sector, in->superlayer * SUPERLAYER_LAYERS + layer);
+        const wire_bits runs = long_runs(hits[layer], in->finder->cuts.run_length);
+        pruned += count_bits((uint64_t)runs) + count_bits((uint64_t)(runs >> 64));
+        unpruned[layer] = hits[layer] & ~runs;
+    }
+    in->busy = pruned > BUSY_PRUNED_HITS;
+
+    /* Lines whose anchors are up to four wires apart can share hits, and so belong to one clump. */
+    const wire_bits joined = anchors | anchors << 1 | anchors << 2 | anchors << 3;
+    while (anchors) {
+        const int first = lowest_bit(anchors), shift = first + WIRE_BIT_0 - WINDOW_BELOW;
+        const int width = __builtin_ctzll(~(uint64_t)(joined >> first) | UINT64_C(1) << CLUMP_WIRES);
+        clump next;
+        next.first_anchor = first;
+        next.anchors = (uint64_t)(anchors >> first) & ((UINT64_C(1) << width) - 1);
+        UNROLLED(layer, 0, SUPERLAYER_LAYERS) {
+            next.hits[layer] = (uint64_t)(hits[layer] >> shift);
+            next.unexplained[layer] = (uint64_t)(unpruned[layer] >> shift);
+            next.hits_or_dead[layer] = (uint64_t)(hits_or_dead[layer] >> shift);
+        }
+        split_clump(in, &next);
+        anchors ^= (wire_bits)next.anchors << first;
+    }
+}
+
 int find_segments(const segment_finder *finder, const hit_map *map, int sector, int superlayer,
                   segment found[MAX_SEGMENTS], bool *busy)
 {
-    const int first_layer = superlayer * SUPERLAYER_LAYERS;
-    const wire_bits *dead = &finder->wires->dead[sector][first_layer];
-    wire_bits hits[SUPERLAYER_LAYERS], unpruned[SUPERLAYER_LAYERS], hits_or_dead[SUPERLAYER_LAYERS];
-    int pruned = 0;
-    for (int layer = 0; layer < SUPERLAYER_LAYERS; layer++) {
-        const wire_bits all = hit_map_layer(map, sector, first_layer + layer);
-        const wire_bits runs = long_runs(all, finder->cuts.run_length);
-        if (runs)
-            pruned += count_bits((uint64_t)runs) + count_bits((uint64_t)(runs >> 64));
-        hits[layer] = all;
-        unpruned[layer] = all & ~runs;
-        hits_or_dead[layer] = all | dead[layer];
-    }
+    enum { USUAL_LAYERS = 4 }; /* as a constant, it saves most of the counting */
+    const int first_layer = superlayer * SUPERLAYER_LAYERS, min_layers = finder->cuts.min_layers;
+    wire_bits layers[SUPERLAYER_LAYERS];
+    UNROLLED(layer, 0, SUPERLAYER_LAYERS)
+        layers[layer] =
+            hit_map_layer(map, sector, first_layer + layer) | finder->wires->dead[sector][first_layer + layer];
+    const wire_bits anchors = min_layers == USUAL_LAYERS ? find_anchors(finder, superlayer, layers, USUAL_LAYERS)
+                                                         : find_anchors(finder, superlayer, layers, min_layers);
+    if (!anchors)
+        return 0;
 
     search in;
     in.finder = finder;
@@ -255,19 +316,7 @@ int find_segments(const segment_finder *finder, const hit_map *map, int sector, 
     in.sector = sector;
     in.superlayer = superlayer;
     in.count = 0;
-    in.busy = pruned > BUSY_PRUNED_HITS;
-    for (wire_bits anchors = find_clumps(hits_or_dead, finder->cuts.min_layers); anchors;) {
-        const int first_bit = lowest_bit(anchors);
-        const int width = __builtin_ctzll(~(uint64_t)(anchors >> first_bit) | UINT64_C(1) << CLUMP_WIRES);
-        clump next = {.first_anchor = first_bit - WIRE_BIT_0, .anchors = width};
-        for (int layer = 0; layer < SUPERLAYER_LAYERS; layer++) {
-            next.hits[layer] = (uint64_t)(hits[layer] >> (first_bit - WINDOW_BELOW));
-            next.unexplained[layer] = (uint64_t)(unpruned[layer] >> (first_bit - WINDOW_BELOW));
-            next.hits_or_dead[layer] = (uint64_t)(hits_or_dead[layer] >> (first_bit - WINDOW_BELOW));
-        }
-        split_clump(&in, &next);
-        anchors &= ~(wire_bits)0 << (first_bit + width);
-    }
+    split_clumps(&in, anchors, layers);
     *busy |= in.busy;
     return keep_likeliest(&in, found);
 }

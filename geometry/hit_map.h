@@ -8,7 +8,7 @@
 #include "geometry/simd/bits.h"
 #include "geometry/wire_tables.h"
 
-enum { MAX_EVENT_HITS = N_SECTORS * N_LAYERS * N_WIRES };
+enum { MAX_EVENT_HITS = ALL_WIRES };
 
 typedef struct {
     float time;     /* ns: TDC less jitter and T0 */

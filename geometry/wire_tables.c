@@ -1,6 +1,7 @@
 #include "geometry/wire_tables.h"
 
 #include <math.h>
+#include <stddef.h>
 
 #include "geometry/material.h"
 
@@ -56,6 +57,30 @@ static drift_constants constants_of(const drift_cell *cell, const superlayer_pla
     return constants;
 }
 
+/* The wires must come in their order. Each shares the entries of the wire before it, or of the one below, if it can. */
+static void set_timing(wire_tables *wires, wire_timing *timing, const sense_wire *wire, bool ignore_times)
+{
+    const wire_delay delay = {.t0 = wire->t0, .board = wire->board};
+    const wire_window window = {.tdc_min = wire->dead     ? INFINITY
+                                           : ignore_times ? -INFINITY
+                                                          : wire->tdc_min,
+                                .tdc_max = ignore_times ? INFINITY : wire->tdc_max};
+    const ptrdiff_t number = timing - (const wire_timing *)wires->timing, steps[] = {1, N_WIRES};
+    *timing = (wire_timing){.delay = (uint16_t)wires->n_delays, .window = (uint16_t)wires->n_windows};
+    for (int i = 0; i < 2 && steps[i] <= number; i++) {
+        const wire_timing other = timing[-steps[i]];
+        if (wires->delays[other.delay].t0 == delay.t0 && wires->delays[other.delay].board == delay.board)
+            timing->delay = other.delay;
+        if (wires->windows[other.window].tdc_min == window.tdc_min &&
+            wires->windows[other.window].tdc_max == window.tdc_max)
+            timing->window = other.window;
+    }
+    if (timing->delay == wires->n_delays)
+        wires->delays[wires->n_delays++] = delay;
+    if (timing->window == wires->n_windows)
+        wires->windows[wires->n_windows++] = window;
+}
+
 static void copy_layer(wire_tables *wires, const detector *dc, int sector, int layer, bool ignore_times)
 {
     const superlayer_plane *plane = &wires->superlayers[sector][layer / SUPERLAYER_LAYERS];
@@ -69,14 +94,7 @@ static void copy_layer(wire_tables *wires, const detector *dc, int sector, int l
             .dz_dy = (float)(wire->dz_dy - plane->dz_dy),
             .delay = (float)((wire->read_at_high_y ? wire->y_high : -wire->y_low) / SIGNAL_SPEED),
         };
-        wires->timing[sector][layer][w] = (wire_timing){
-            .t0 = wire->t0,
-            .tdc_min = wire->dead     ? INFINITY
-                       : ignore_times ? -INFINITY
-                                      : wire->tdc_min,
-            .tdc_max = ignore_times ? INFINITY : wire->tdc_max,
-            .board = wire->board,
-        };
+        set_timing(wires, &wires->timing[sector][layer][w], wire, ignore_times);
         wires->dead[sector][layer] |= (wire_bits)wire->dead << (w + WIRE_BIT_0);
     }
 }
@@ -90,6 +108,7 @@ void wire_tables_init(wire_tables *wires, const detector *dc, const wire_table_c
                                    .half_length = (float)(choices->target_to - choices->target_from) / 2};
     wires->polarity = (float)((choices->torus_scale > 0) - (choices->torus_scale < 0));
     wires->has_beam_term = false;
+    wires->n_delays = wires->n_windows = 0;
     for (int sector = 0; sector < N_SECTORS; sector++) {
         for (int k = 0; k < N_SUPERLAYERS; k++) {
             const drift_cell *cell = &dc->cells[sector][k];

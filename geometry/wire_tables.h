@@ -30,11 +30,24 @@ typedef struct {
     float delay;     /* the time that a signal takes from y = 0 to the read-out */
 } wire_line;
 
-/* A dead wire has an empty range. */
+/* What a TDC is late by: a constant, and the jitter of a board. */
 typedef struct {
-    float t0, tdc_min, tdc_max;
+    float t0;
     int32_t board;
+} wire_delay;
+
+/* The timing cuts. A dead wire has an empty range. */
+typedef struct {
+    float tdc_min, tdc_max;
+} wire_window;
+
+/* Every hit reads these, so they must stay in the cache. Neighbouring wires mostly share both, and so each wire holds
+ * only their indices. */
+typedef struct {
+    uint16_t delay, window;
 } wire_timing;
+
+enum { ALL_WIRES = N_SECTORS * N_LAYERS * N_WIRES };
 
 /* The constants of a superlayer and its drift_cell that do not depend on the track. */
 #define DRIFT_CONSTANTS_OF(real)                                                                                       \
@@ -63,6 +76,9 @@ typedef struct {
     superlayer_plane superlayers[N_SECTORS][N_SUPERLAYERS];
     wire_bits dead[N_SECTORS][N_LAYERS];
     wire_timing timing[N_SECTORS][N_LAYERS][N_WIRES];
+    int n_delays, n_windows;
+    wire_delay delays[ALL_WIRES];
+    wire_window windows[ALL_WIRES];
     wire_line lines[N_SECTORS][N_LAYERS][N_WIRES];
 } wire_tables;
 
