@@ -29,9 +29,10 @@ typedef struct {
     int8_t segments[N_SUPERLAYERS]; /* the index of one in each superlayer, or -1 */
     int8_t fate;                    /* a FATE_ */
     bool is_fitted;
-    int16_t hb_id;      /* 0 unless it is written as a hit-based track */
-    float evidence;     /* of its segments */
-    float rank;         /* a log likelihood, for choosing which to try first */
+    int16_t hb_id;  /* 0 unless it is written as a hit-based track */
+    float crowding; /* the logarithm of how many more combinations of segments its sector has than usual; 0 or more */
+    float evidence; /* of its segments */
+    float rank;     /* a log likelihood, for choosing which to try first */
     timed_track *timed; /* NULL unless it had a time-based fit */
 } candidate;
 

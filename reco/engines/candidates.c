@@ -255,6 +255,15 @@ static void make_room(batch *all, event_work *event)
             moved->timed->origin = moved;
 }
 
+static float crowding_of(const sector_clusters *sector)
+{
+    const float usual_combinations = 150; /* few sectors have more at nominal background */
+    float combinations = 1;
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        combinations *= sector->n_segments[k] > 0 ? (float)sector->n_segments[k] : 1;
+    return combinations > usual_combinations ? logf(combinations / usual_combinations) : 0;
+}
+
 static void add_candidate(batch *all, event_work *event, int sector, const combination *found)
 {
     make_room(all, event);
@@ -267,6 +276,7 @@ static void add_candidate(batch *all, event_work *event, int sector, const combi
     next->fate = FATE_UNDECIDED;
     next->is_fitted = false;
     next->hb_id = 0;
+    next->crowding = crowding_of(&event->sectors[sector]);
     next->evidence = found->evidence;
     next->rank = found->rank;
     next->timed = NULL;

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "data/large_pages.h"
 #include "geometry/vector.h"
 
 /* The finder weighs drift times before it knows y, so it takes the field in the sector's middle plane. */
@@ -43,7 +42,7 @@ reco_context *reco_context_create(const detector *dc, const magnetic_field *fiel
                                   dc_error *error)
 {
     const reco_cuts *cuts = &settings->cuts;
-    reco_context *context = malloc_large_pages(sizeof *context > 2 << 20 ? sizeof *context : 2 << 20);
+    reco_context *context = malloc(sizeof *context);
     if (!context || !field_grid_init(&context->grid, field, cuts->grid_step)) {
         free(context);
         error_set(error, "out of memory for the field grid with field.step = %g cm", cuts->grid_step);

@@ -67,12 +67,14 @@ static void fit_candidates(batch *all, candidate **queue, int count)
         candidate *next = queue[i];
         start_candidate(all->context, next);
     }
+    /* Few candidates of the second search become tracks, so a rougher fit will do for them. */
+    const float tolerance = all->cuts->hb_tolerance * (all->search == FIRST_SEARCH ? 1.0F : 2.0F);
     for (int iteration = 1; count > 0; iteration++) {
         iterate(all, queue, count);
         int again = 0;
         for (int i = 0; i < count; i++) {
             candidate *next = queue[i];
-            if (iteration < all->cuts->hb_iterations && !has_converged(&next->fit, all->cuts->hb_tolerance) &&
+            if (iteration < all->cuts->hb_iterations && !has_converged(&next->fit, tolerance) &&
                 is_acceptable(all, &next->fit, 2))
                 queue[again++] = next;
             else

@@ -10,7 +10,7 @@
 #include "reco/engines/timing.h"
 
 /* The most events in a batch. SIMD lanes fill well from some 50 events on. */
-enum { RECO_BATCH_EVENTS = 256 };
+enum { RECO_BATCH_EVENTS = 128 };
 
 /* All that the engines read: built once for a detector and a field, then shared by the threads. It takes some 20 ms
  * and 5 MB; with a full torus map, 0.2 s and 25 MB. */

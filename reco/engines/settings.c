@@ -30,6 +30,8 @@ static const cut_description cuts[] = {
     {"cluster.timed_from", offsetof(reco_cuts, segments.timed_from), true, 3, 1, 1000, "segments",
      "The drift times of segments are weighed in a superlayer that has this many. With fewer there is little to "
      "choose."},
+    {"cluster.timed_hits", offsetof(reco_cuts, segments.timed_hits), true, 150, 1, 100000, "hits",
+     "They are also weighed throughout a sector that has this many hits. A track has about 40."},
     {"cluster.distance_error", offsetof(reco_cuts, segments.distance_error), false, 0.09, 0.01, 1, "",
      "The error of a drift distance in that test, as a share of the largest. It covers the resolution, the spacing of "
      "the trial lines and a rough calibration."},
@@ -87,7 +89,7 @@ static const cut_description cuts[] = {
      "it."},
     {"pointing.along", offsetof(reco_cuts, fit.pointing_along), false, 5, 0.5, 1000, "cm",
      "The same for its miss of the origin in the bending plane, which the length and the place of the target set."},
-    {"hit_based.rank_margin", offsetof(reco_cuts, hb_margin), false, 2, 0, 1000, "",
+    {"hit_based.rank_margin", offsetof(reco_cuts, hb_margin), false, 0.5, 0, 1000, "",
      "A candidate whose rank is this far below that of a rival waits, and is fitted only if that rival does not "
      "convince."},
     {"hit_based.min_rank", offsetof(reco_cuts, hb_min_rank), false, 12, -1000, 1000, "",

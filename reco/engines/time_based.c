@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+#include "data/prefetch.h"
+
 void start_timed_track(const batch *all, timed_track *track, candidate *origin)
 {
     track->drift.fit = origin->fit;
@@ -39,14 +41,27 @@ static void add_up_reports(const batch *all, timed_track *track)
     }
 }
 
+/* The kernel transports the tracks before it reads their hits, which gives those time to arrive. */
+static void prefetch_hits(const drift_fit *drift, unsigned choices)
+{
+    prefetch(&drift->fit, sizeof drift->fit);
+    prefetch(drift->picked, sizeof drift->picked);
+    if (choices & DRIFT_GUESS_TIME) {
+        prefetch(drift->map->words[drift->fit.sector], sizeof drift->map->words[0]);
+        prefetch(drift->map->first[drift->fit.sector], sizeof drift->map->first[0]);
+    }
+}
+
 void iterate_once(batch *all, timed_track *const *tracks, int count, unsigned choices)
 {
     const reco_context *context = all->context;
     for (int done = 0, used; done < count; done += used) {
         used = next_lanes(all, count - done);
         drift_fit *fits[MOST_LANES];
-        for (int i = 0; i < used; i++)
+        for (int i = 0; i < used; i++) {
             fits[i] = &tracks[done + i]->drift;
+            prefetch_hits(fits[i], choices);
+        }
         count_lanes(all, used, context->kernels->fit_drift(&context->model, fits, used, choices));
         for (int i = done; i < done + used; i++) {
             add_up_reports(all, tracks[i]);
@@ -104,12 +119,8 @@ static float disagreement(const timed_track *track)
  * where only five superlayers must agree. Both raise the score that a track needs. */
 static float score_needed(const batch *all, const timed_track *track)
 {
-    const float usual_combinations = 150, usual_disagreement = 5;
-    const sector_clusters *sector = &track->origin->event->sectors[track->drift.fit.sector];
-    float combinations = 1;
-    for (int k = 0; k < N_SUPERLAYERS; k++)
-        combinations *= sector->n_segments[k] > 0 ? (float)sector->n_segments[k] : 1;
-    float doubt = combinations > usual_combinations ? logf(combinations / usual_combinations) : 0;
+    const float usual_disagreement = 5;
+    float doubt = track->origin->crowding;
     if (track->n_superlayers < N_SUPERLAYERS && disagreement(track) > usual_disagreement)
         doubt += disagreement(track) - usual_disagreement;
     return all->cuts->min_score + all->cuts->doubt_score * doubt;
