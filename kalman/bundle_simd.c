@@ -3,7 +3,7 @@
 
 #include <stddef.h>
 
-#include "kalman/stepper.h"
+#include "kalman/transport/stepper.h"
 
 static void note_crossing(bundle *tracks, int k, const stepper *at)
 {

@@ -11,8 +11,8 @@
 #include "geometry/simd/isa.h"
 #include "kalman/model.h"
 #include "kalman/packed.h"
-#include "kalman/swim.h"
-#include "kalman/vertex_results.h"
+#include "kalman/transport/swim.h"
+#include "kalman/vertex/results.h"
 
 /* A superlayer offers a track the two nearest wires of each layer. */
 enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };

@@ -4,7 +4,7 @@
 #include "geometry/frames.h"
 #include "geometry/material.h"
 #include "kalman/fit.h"
-#include "kalman/stepper.h"
+#include "kalman/transport/stepper.h"
 
 typedef struct {
     vfloat x, y, z;

@@ -14,7 +14,7 @@ enum {
     FATE_UNDECIDED = -1,
 };
 
-/* reco/engines/candidates.c explains the two searches. */
+/* reco/engines/finding/candidates.c explains the two searches. */
 typedef enum { FIRST_SEARCH, SECOND_SEARCH, N_SEARCHES } search_id;
 
 typedef struct event_work event_work;

@@ -4,8 +4,8 @@
 #include "cluster/kernels.h"
 #include "geometry/surfaces.h"
 #include "kalman/fit.h"
+#include "reco/engines/finding/seed.h"
 #include "reco/engines/reco.h"
-#include "reco/engines/seed.h"
 
 struct reco_context {
     reco_settings settings;

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "reco/engines/batch.h"
-#include "reco/engines/trajectories.h"
+#include "reco/engines/rows/trajectories.h"
 
 struct reco_worker {
     event_work events[RECO_BATCH_EVENTS];

@@ -8,7 +8,7 @@
 #include "geometry/simd/isa.h"
 #include "geometry/surface_table.h"
 #include "kalman/model.h"
-#include "reco/engines/masses.h"
+#include "reco/engines/fitting/masses.h"
 
 typedef enum { START_TIME_FIT, START_TIME_BANK, START_TIME_FIXED } start_time_source;
 typedef enum { FITTER_FAST, FITTER_REFERENCE } fitter_kind;

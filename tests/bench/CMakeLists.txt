@@ -15,7 +15,7 @@ endfunction()
 
 foreach(isa ${SIMD_ISAS})
     add_kernels(${isa} ${isa} ${kernels})
-    add_kernels(estimated_${isa} ${isa} stepper_simd.c ../../kalman/stepper_simd.c)
+    add_kernels(estimated_${isa} ${isa} stepper_simd.c ../../kalman/transport/stepper_simd.c)
     target_compile_options(bench_estimated_${isa} PRIVATE -DESTIMATE_ALL_ROOTS -include tests/bench/estimates.h)
 endforeach()
 

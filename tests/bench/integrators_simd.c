@@ -1,6 +1,6 @@
 /* Both methods carry the state alone, and make as few look-ups as keep their order: two a step, and one. */
 #include "geometry/material.h"
-#include "kalman/stepper.h"
+#include "kalman/transport/stepper.h"
 #include "tests/bench/flights.h"
 
 typedef struct {

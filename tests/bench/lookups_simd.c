@@ -1,4 +1,4 @@
-#include "kalman/field_lookup.h"
+#include "kalman/transport/field_lookup.h"
 #include "tests/bench/flights.h"
 
 typedef CROSSINGS_OF(vfloat) crossings;

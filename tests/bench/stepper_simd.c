@@ -1,5 +1,5 @@
 /* The build compiles this file and dcreco's stepper twice: as they are, and with estimated square roots. */
-#include "kalman/stepper.h"
+#include "kalman/transport/stepper.h"
 
 #include "geometry/material.h"
 #include "tests/bench/flights.h"

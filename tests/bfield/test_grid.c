@@ -2,7 +2,7 @@
 #include <gsl/gsl_randist.h>
 
 #include "geometry/vector.h"
-#include "kalman/field_lookup.h"
+#include "kalman/transport/field_lookup.h"
 #include "tests/support/built_in_field.h"
 #include "tests/support/files.h"
 

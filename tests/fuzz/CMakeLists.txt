@@ -5,7 +5,7 @@ endif()
 
 # The parsers are compiled again, with coverage, and apart from the built-in field that bfield/ computes.
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ../../data/*.c ../../geometry/*.c ../../bfield/map.c
-     ../../reco/engines/settings*.c)
+     ../../reco/engines/settings*.c ../../reco/conditions/yaml_*.c)
 add_library(fuzzed STATIC ${parsers})
 get_target_property(libraries data LINK_LIBRARIES)
 target_link_libraries(fuzzed PUBLIC ${libraries})

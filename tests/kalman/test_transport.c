@@ -3,7 +3,7 @@
 #include "geometry/material.h"
 #include "geometry/vector.h"
 #include "kalman/reference.h"
-#include "kalman/stepper.h"
+#include "kalman/transport/stepper.h"
 #include "tests/support/built_in_field.h"
 #include "tests/support/files.h"
 

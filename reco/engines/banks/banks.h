@@ -2,7 +2,7 @@
 #pragma once
 
 #include "reco/engines/banks/writer.h"
-#include "reco/engines/trajectories.h"
+#include "reco/engines/rows/trajectories.h"
 
 /* The event's rows in the track tables must be the last ones in `out`. */
 void bank_writer_start(bank_writer *to, const reco_context *context, const event_work *event, results *out);

@@ -1,7 +1,7 @@
 #include "reco/engines/banks/hits.h"
 
 #include "geometry/material.h"
-#include "reco/engines/track_hits.h"
+#include "reco/engines/rows/track_hits.h"
 
 /* The bits of a time-based hit's status in coatjava. */
 enum { DOUBLE_HIT = 1 << 0, NEGATIVE_TIME = 1 << 1, BEYOND_CELL = 1 << 2 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "reco/engines/banks/writer.h"
-#include "reco/engines/trajectories.h"
+#include "reco/engines/rows/trajectories.h"
 
 /* The hits of the segment that a hit-based track has in superlayer k. Each lies at its wire. */
 void gather_segment_hits(const bank_writer *to, const swum_track *track, int k, const segment *line, hit_group *group);

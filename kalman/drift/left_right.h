@@ -6,7 +6,7 @@
  * that the other, or neither, is right widens it, and leaves the decision to the next pass. */
 #pragma once
 
-#include "kalman/drift_hits.h"
+#include "kalman/drift/drift_hits.h"
 
 typedef SITE_REPORT_OF(vfloat) lane_report;
 

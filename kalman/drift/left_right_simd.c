@@ -1,4 +1,4 @@
-#include "kalman/left_right.h"
+#include "kalman/drift/left_right.h"
 
 #include <stddef.h>
 

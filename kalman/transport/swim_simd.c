@@ -1,9 +1,9 @@
-#include "kalman/swim_kernel.h"
+#include "kalman/transport/swim_kernel.h"
 
 #include <stddef.h>
 
 #include "geometry/material.h"
-#include "kalman/stepper.h"
+#include "kalman/transport/stepper.h"
 
 typedef TRAJECTORY_NODE_OF(vfloat) lane_node;
 

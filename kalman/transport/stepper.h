@@ -2,8 +2,8 @@
  * Tilted frame; cm, GeV and tesla. */
 #pragma once
 
-#include "kalman/field_lookup.h"
 #include "kalman/filter.h"
+#include "kalman/transport/field_lookup.h"
 
 /* Tracks on their way. */
 typedef struct {

@@ -1,12 +1,12 @@
-#include "reco/engines/detail.h"
+#include "reco/engines/rows/detail.h"
 
 #include <math.h>
 #include <string.h>
 
 #include "geometry/vector.h"
 #include "reco/engines/banks/banks.h"
-#include "reco/engines/time_based.h"
-#include "reco/engines/track_hits.h"
+#include "reco/engines/fitting/time_based.h"
+#include "reco/engines/rows/track_hits.h"
 
 typedef struct {
     const reco_context *context;

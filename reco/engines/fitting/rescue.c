@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "reco/engines/time_based.h"
+#include "reco/engines/fitting/time_based.h"
 
 enum { GENERATIONS = 3, METROPOLIS_TESTS = 16, WEIGHT_BITS = 16 };
 

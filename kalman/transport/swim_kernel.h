@@ -3,7 +3,7 @@
 
 #include "geometry/simd/simd.h"
 #include "kalman/fit.h"
-#include "kalman/swim.h"
+#include "kalman/transport/swim.h"
 
 /* Fills the nodes of one trajectory for each of 1 to LANES fitted tracks. Returns the field look-ups of each. */
 #define swim_tracks SIMD_NAME(swim_tracks)

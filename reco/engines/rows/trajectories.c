@@ -1,4 +1,4 @@
-#include "reco/engines/trajectories.h"
+#include "reco/engines/rows/trajectories.h"
 
 static void fill_queue(const batch *all, const event_work *event, int index)
 {

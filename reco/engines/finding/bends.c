@@ -1,4 +1,4 @@
-#include "reco/engines/bends.h"
+#include "reco/engines/finding/bends.h"
 
 #include "geometry/material.h"
 

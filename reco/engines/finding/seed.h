@@ -1,10 +1,10 @@
 /* A track through five or six segments, in closed form: good enough to reject chance combinations and to start the
- * fit. reco/engines/bends.h has the model. Tilted frame; cm, GeV and tesla. */
+ * fit. reco/engines/finding/bends.h has the model. Tilted frame; cm, GeV and tesla. */
 #pragma once
 
 #include "cluster/crosses.h"
 #include "kalman/fit.h"
-#include "reco/engines/bends.h"
+#include "reco/engines/finding/bends.h"
 
 /* What the search for candidates knows of one sector. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "reco/engines/masses.h"
+#include "reco/engines/fitting/masses.h"
 
 #include <math.h>
 #include <stdio.h>

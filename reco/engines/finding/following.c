@@ -1,4 +1,4 @@
-#include "reco/engines/following.h"
+#include "reco/engines/finding/following.h"
 
 /* How many standard deviations a key, or a segment in the third region, may be off. */
 static const float key_reach = 3, segment_reach = 4.5F;

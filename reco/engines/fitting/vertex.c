@@ -1,5 +1,5 @@
 /* The vertex engine: each track at its closest approach to the beam line, and the vertices of pairs of tracks. */
-#include "reco/engines/vertex.h"
+#include "reco/engines/fitting/vertex.h"
 
 #include <math.h>
 #include <string.h>

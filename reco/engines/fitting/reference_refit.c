@@ -3,8 +3,8 @@
 #include <math.h>
 
 #include "kalman/reference.h"
-#include "reco/engines/track_hits.h"
-#include "reco/engines/vertex.h"
+#include "reco/engines/fitting/vertex.h"
+#include "reco/engines/rows/track_hits.h"
 
 static int list_hits(const reco_context *context, const timed_track *track, wire_measurement *hits)
 {

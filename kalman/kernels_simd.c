@@ -1,9 +1,9 @@
 /* The kernels of kalman/fit.h. Lanes beyond the last track repeat the first, and store the same values again. */
 #include <stddef.h>
 
-#include "kalman/approach.h"
-#include "kalman/left_right.h"
-#include "kalman/swim_kernel.h"
+#include "kalman/drift/left_right.h"
+#include "kalman/transport/swim_kernel.h"
+#include "kalman/vertex/approach.h"
 
 /* How much wider the prior is for a fit to wire positions than for one to drift distances. */
 static const float hit_based_looseness = 8;

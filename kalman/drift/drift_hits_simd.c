@@ -1,4 +1,4 @@
-#include "kalman/drift_hits.h"
+#include "kalman/drift/drift_hits.h"
 
 #include <math.h>
 #include <stddef.h>

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "cluster/cross_index.h"
-#include "reco/engines/seed.h"
+#include "reco/engines/finding/seed.h"
 
 /* Two quantities that all crosses of one track have in common, each with the reach of its error. */
 typedef struct {

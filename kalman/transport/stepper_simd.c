@@ -1,4 +1,4 @@
-#include "kalman/stepper.h"
+#include "kalman/transport/stepper.h"
 
 #include "geometry/material.h"
 

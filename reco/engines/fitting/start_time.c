@@ -1,7 +1,7 @@
 /* The event's start time and each track's mass, from the start times that the tracks were first fitted with. The two
  * are decided together, because a slow heavy particle reaches the chambers late. It is later still in region 3, and it
  * scatters more. A cost is -ln of a likelihood; times are in ns. */
-#include "reco/engines/start_time.h"
+#include "reco/engines/fitting/start_time.h"
 
 #include <math.h>
 

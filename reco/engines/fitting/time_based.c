@@ -1,7 +1,7 @@
 /* The time-based fit. First each candidate is fitted with a start time of its own, in rounds, so that a candidate
  * costs a fit only while no better one has explained its segments. Once overlaps are gone and the event's start time
  * is known, the tracks are fitted again. */
-#include "reco/engines/time_based.h"
+#include "reco/engines/fitting/time_based.h"
 
 #include <math.h>
 

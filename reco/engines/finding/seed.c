@@ -1,4 +1,4 @@
-#include "reco/engines/seed.h"
+#include "reco/engines/finding/seed.h"
 
 #include <math.h>
 #include <stddef.h>

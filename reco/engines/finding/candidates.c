@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "reco/engines/batch.h"
-#include "reco/engines/following.h"
+#include "reco/engines/finding/following.h"
 
 typedef struct {
     track_seed seed;

@@ -2,9 +2,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "reco/engines/detail.h"
-#include "reco/engines/start_time.h"
-#include "reco/engines/trajectories.h"
+#include "reco/engines/fitting/start_time.h"
+#include "reco/engines/rows/detail.h"
+#include "reco/engines/rows/trajectories.h"
 
 /* A track counts as a pion if it is hit-based, or if its charge is not measured. */
 enum { PDG_PION = 211 };

@@ -1,4 +1,4 @@
-#include "reco/engines/track_hits.h"
+#include "reco/engines/rows/track_hits.h"
 
 #include <math.h>
 
