@@ -1,5 +1,6 @@
 #include "geometry/drift.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdbool.h>
 
@@ -29,36 +30,35 @@ void drift_powers(const drift_cell *cell, double powers[3])
     powers[2] = k3;
 }
 
-static drift_curve curve_of(const drift_cell *cell, double alpha, double b_field, double beta)
+/* `powers` are those of drift_powers(). */
+static inline drift_curve curve_of(const drift_cell *cell, const double powers[3], double alpha, double b_field,
+                                   double beta)
 {
-    const double edge = cell->d_max * cos(PI / 6 - alpha);
-    double powers[3];
-    drift_powers(cell, powers);
-    const double k2 = powers[1], k3 = powers[2];
-    const double k4 = (cell->t_max - edge * (1 / cell->v0 + edge * (k2 + edge * k3))) / (edge * edge * edge * edge);
+    const double edge = cell->d_max * cos(PI / 6 - alpha), per_edge = 1 / edge;
+    const double k4 = (((cell->t_max * per_edge - powers[0]) * per_edge - powers[1]) * per_edge - powers[2]) * per_edge;
 
     const double walk = beta * beta * cell->dist_beta;
-    drift_curve curve = {edge, {1 / cell->v0, k2, k3, k4}, walk * walk * walk, 0.5 / cell->v0};
+    drift_curve curve = {edge, {powers[0], powers[1], powers[2], k4}, walk * walk * walk, 0.5 * powers[0]};
     double delay = cell->delta_b * b_field * b_field * cell->t_max;
     for (int i = 0; i < 4; i++) {
-        delay /= edge;
+        delay *= per_edge;
         curve.k[i] += delay * cell->b[i];
     }
     return curve;
 }
 
-static double walk_fraction(const drift_curve *curve, double x)
+static inline double walk_fraction(const drift_curve *curve, double x)
 {
     return curve->walk_cubed > 0 ? curve->walk_cubed / (curve->walk_cubed + x * x * x) : 0;
 }
 
-static double time_at(const drift_curve *curve, double x)
+static inline double time_at(const drift_curve *curve, double x)
 {
     const double *k = curve->k;
     return x * (k[0] + x * (k[1] + x * (k[2] + x * k[3])) + curve->walk_slope * walk_fraction(curve, x));
 }
 
-static double slope_at(const drift_curve *curve, double x)
+static inline double slope_at(const drift_curve *curve, double x)
 {
     const double *k = curve->k, fraction = walk_fraction(curve, x);
     return k[0] + x * (2 * k[1] + x * (3 * k[2] + x * 4 * k[3])) + curve->walk_slope * fraction * (3 * fraction - 2);
@@ -95,7 +95,9 @@ double drift_angle(double slope, double b_field, double torus_scale)
 
 double drift_time(const drift_cell *cell, double distance, double alpha, double b_field, double beta)
 {
-    const drift_curve curve = curve_of(cell, alpha, b_field, beta);
+    double powers[3];
+    drift_powers(cell, powers);
+    const drift_curve curve = curve_of(cell, powers, alpha, b_field, beta);
     if (distance < 0)
         return distance * slope_below_zero(&curve);
     if (distance > curve.edge)
@@ -128,24 +130,66 @@ static double distance_between(const drift_curve *curve, double time, double low
     return x;
 }
 
-double drift_distance(const drift_cell *cell, double time, double alpha, double b_field, double beta)
+/* The smallest distance that has this time, whatever the shape of the curve. */
+static double first_distance(const drift_curve *curve, double time)
 {
     enum { STEPS = 12 };
-    const drift_curve curve = curve_of(cell, alpha, b_field, beta);
     if (time <= 0)
-        return time / slope_below_zero(&curve);
+        return time / slope_below_zero(curve);
 
     /* Walking outwards finds the first of several solutions. */
     bool rising = true;
     for (int i = 0; i < STEPS; i++) {
-        const double low = curve.edge * i / STEPS, end = curve.edge * (i + 1) / STEPS;
-        const bool still_rising = slope_at(&curve, end) > 0;
-        const double high = rising && !still_rising ? peak_between(&curve, low, end) : end;
-        if (time_at(&curve, high) >= time)
-            return distance_between(&curve, time, low, high);
+        const double low = curve->edge * i / STEPS, end = curve->edge * (i + 1) / STEPS;
+        const bool still_rising = slope_at(curve, end) > 0;
+        const double high = rising && !still_rising ? peak_between(curve, low, end) : end;
+        if (time_at(curve, high) >= time)
+            return distance_between(curve, time, low, high);
         rising = still_rising;
     }
-    return curve.edge + (time - time_at(&curve, curve.edge)) / slope_beyond_edge(&curve);
+    return curve->edge + (time - time_at(curve, curve->edge)) / slope_beyond_edge(curve);
+}
+
+/* Whether the curve certainly rises all the way from the wire to x. The slope of its polynomial is a cubic, which is
+ * nowhere below the least of its Bernstein coefficients. The time walk takes at most walk_slope / 3 from that. */
+static bool rises_up_to(const drift_curve *curve, double x)
+{
+    const double a0 = curve->k[0] - curve->walk_slope / 3;
+    const double a1 = 2 * curve->k[1] * x, a2 = 3 * curve->k[2] * x * x, a3 = 4 * curve->k[3] * x * x * x;
+    return a0 > 0 && 3 * a0 + a1 > 0 && 3 * a0 + 2 * a1 + a2 > 0 && a0 + a1 + a2 + a3 > 0;
+}
+
+/* Plain Newton steps solve nearly every hit. They are made for all hits in turn and without a branch, so that the
+ * processor overlaps them. Only a hit whose result is in doubt takes the careful way. */
+void drift_distances(const drift_cell *cell, double b_field, double beta, drift_reading *hits, int count)
+{
+    enum { NEWTON_STEPS = 4 };
+    const double settled = 1e-4; /* cm; the error that a step leaves is of the order of its square */
+    drift_curve curves[MAX_DRIFT_READINGS];
+    double powers[3], steps[MAX_DRIFT_READINGS];
+    assert(count <= MAX_DRIFT_READINGS);
+    drift_powers(cell, powers);
+    for (int i = 0; i < count; i++) {
+        curves[i] = curve_of(cell, powers, hits[i].alpha, b_field, beta);
+        hits[i].distance = curves[i].edge * hits[i].time / time_at(&curves[i], curves[i].edge);
+    }
+    for (int step = 0; step < NEWTON_STEPS; step++)
+        for (int i = 0; i < count; i++) {
+            steps[i] = (time_at(&curves[i], hits[i].distance) - hits[i].time) / slope_at(&curves[i], hits[i].distance);
+            hits[i].distance -= steps[i];
+        }
+    for (int i = 0; i < count; i++) {
+        const double x = hits[i].distance;
+        if (!(fabs(steps[i]) < settled && x > 0 && x <= curves[i].edge && rises_up_to(&curves[i], x)))
+            hits[i].distance = first_distance(&curves[i], hits[i].time);
+    }
+}
+
+double drift_distance(const drift_cell *cell, double time, double alpha, double b_field, double beta)
+{
+    drift_reading hit = {.time = time, .alpha = alpha};
+    drift_distances(cell, b_field, beta, &hit, 1);
+    return hit.distance;
 }
 
 double drift_resolution(const drift_cell *cell, double distance)

@@ -42,6 +42,15 @@ void drift_powers(const drift_cell *cell, double powers[3]);
 /* The inverse of drift_time(); if the curve turns over and several distances fit, it gives the smallest. */
 double drift_distance(const drift_cell *cell, double time, double alpha, double b_field, double beta);
 
+typedef struct {
+    double time, alpha;
+    double distance; /* the result */
+} drift_reading;
+
+/* drift_distance() for the hits of one track in one superlayer, which is faster than taking them one by one. */
+enum { MAX_DRIFT_READINGS = 12 };
+void drift_distances(const drift_cell *cell, double b_field, double beta, drift_reading *hits, int count);
+
 /* The standard deviation of a measured distance; one outside 0..d_max counts as the nearer of the two. */
 double drift_resolution(const drift_cell *cell, double distance);
 

@@ -160,13 +160,21 @@ static uint8_t *add_node(hipo_builder *builder, hipo_node_header header, size_t 
     return bytes + sizeof header;
 }
 
-hipo_new_bank hipo_builder_add_bank(hipo_builder *builder, const hipo_schema *schema, int32_t rows)
+hipo_new_bank hipo_builder_reserve_bank(hipo_builder *builder, const hipo_schema *schema, int32_t rows)
 {
     if (rows <= 0)
         return (hipo_new_bank){0};
     const size_t size = (size_t)rows * schema->row_size;
     uint8_t *data = add_node(builder, (hipo_node_header){schema->group, schema->item, HIPO_TYPE_BANK, 0}, size);
-    return data ? (hipo_new_bank){memset(data, 0, size), rows} : (hipo_new_bank){0};
+    return (hipo_new_bank){.data = data, .rows = data ? rows : 0};
+}
+
+hipo_new_bank hipo_builder_add_bank(hipo_builder *builder, const hipo_schema *schema, int32_t rows)
+{
+    const hipo_new_bank bank = hipo_builder_reserve_bank(builder, schema, rows);
+    if (bank.data)
+        memset(bank.data, 0, (size_t)rows * schema->row_size);
+    return bank;
 }
 
 void hipo_builder_add_string(hipo_builder *builder, uint16_t group, uint8_t item, const char *text)

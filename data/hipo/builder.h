@@ -32,6 +32,9 @@ void hipo_builder_begin_event(hipo_builder *builder, uint32_t tag);
 /* Adds a bank of zeros; one of no rows is left out. */
 hipo_new_bank hipo_builder_add_bank(hipo_builder *builder, const hipo_schema *schema, int32_t rows);
 
+/* The same without the zeros, for a caller that writes every cell. */
+hipo_new_bank hipo_builder_reserve_bank(hipo_builder *builder, const hipo_schema *schema, int32_t rows);
+
 /* Adds a string, such as a schema. */
 void hipo_builder_add_string(hipo_builder *builder, uint16_t group, uint8_t item, const char *text);
 

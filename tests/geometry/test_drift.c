@@ -67,6 +67,30 @@ static void distance_is_the_first_solution_of_time(void **state)
     gsl_rng_free(random);
 }
 
+/* Against a scan of the curve, which knows nothing of Newton's method or of the shortcut for a rising curve. */
+static void hits_solved_together_get_their_first_solutions(void **state)
+{
+    (void)state;
+    gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
+    for (int trial = 0; trial < 300; trial++) {
+        drift_cell cell = cell_of(trial % N_SUPERLAYERS);
+        cell.t_max *= 0.6 + 0.6 * gsl_rng_uniform(random);
+        const double field = 2.5 * gsl_rng_uniform(random), beta = gsl_rng_uniform(random);
+        const int count = trial % (MAX_DRIFT_READINGS + 1);
+        drift_reading hits[MAX_DRIFT_READINGS] = {0};
+        for (int i = 0; i < count; i++)
+            hits[i] = (drift_reading){.time = cell.t_max * (1.3 * gsl_rng_uniform(random) - 0.1),
+                                      .alpha = PI / 6 * gsl_rng_uniform(random)};
+        drift_distances(&cell, field, beta, hits, count);
+        for (const drift_reading *hit = hits; hit < hits + count; hit++) {
+            assert_true(fabs(drift_time(&cell, hit->distance, hit->alpha, field, beta) - hit->time) < 1e-3);
+            for (int i = 0; hit->time > 0 && i < 100; i++)
+                assert_true(drift_time(&cell, hit->distance * i / 100, hit->alpha, field, beta) < hit->time);
+        }
+    }
+    gsl_rng_free(random);
+}
+
 static void an_inflection_at_half_the_cell_is_ordinary(void **state)
 {
     (void)state;
@@ -115,6 +139,7 @@ int main(void)
         cmocka_unit_test(the_parameters_mean_what_their_names_say),
         cmocka_unit_test(field_and_time_walk_add_their_delays),
         cmocka_unit_test(distance_is_the_first_solution_of_time),
+        cmocka_unit_test(hits_solved_together_get_their_first_solutions),
         cmocka_unit_test(an_inflection_at_half_the_cell_is_ordinary),
         cmocka_unit_test(the_angle_folds_by_the_hexagons_symmetry),
         cmocka_unit_test(the_resolution_is_bounded_outside_the_cell),

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "data/prefetch.h"
+
 const hipo_schema *track_bank_define(const bank_layout *layout, hipo_dictionary *dictionary, dc_error *error)
 {
     static const char letters[] = {
@@ -42,11 +44,20 @@ static inline __attribute__((always_inline)) void copy_column(uint8_t *cells, co
         memcpy(cells + row * cell_size, fields + row * row_size, cell_size);
 }
 
+void track_banks_prefetch(track_source source)
+{
+    for (int table = N_TABLES; table < N_ROW_TABLES; table++) {
+        size_t count = 0;
+        const void *rows = results_of_event(source.all, table, source.index, &count);
+        prefetch(rows, count * results_row_size(table));
+    }
+}
+
 void track_bank_add(const bank_layout *layout, const hipo_schema *schema, track_source source, hipo_builder *builder)
 {
     size_t count = 0;
     const char *rows = results_of_event(source.all, bank_table(layout->stage, layout->kind), source.index, &count);
-    const hipo_new_bank bank = hipo_builder_add_bank(builder, schema, (int32_t)count);
+    const hipo_new_bank bank = hipo_builder_reserve_bank(builder, schema, (int32_t)count);
     const size_t row_size = bank_row_size(layout->kind);
     for (size_t i = 0; bank.rows && i < layout->n_columns; i++) {
         uint8_t *cells = bank.data + schema->columns[i].offset * count;

@@ -17,3 +17,6 @@ typedef struct {
 
 /* Adds a bank to the builder's open event, unless it has no rows. `schema` is from track_bank_define(). */
 void track_bank_add(const bank_layout *layout, const hipo_schema *schema, track_source source, hipo_builder *builder);
+
+/* Asks for the event's rows ahead of track_bank_add(), whose strides through them the processor does not foresee. */
+void track_banks_prefetch(track_source source);

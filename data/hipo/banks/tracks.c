@@ -257,8 +257,9 @@ void hipo_tracks_add_event(hipo_tracks *tracks, hipo_event input, const dc_event
     hipo_builder_begin_event(builder, hipo_event_tag(input));
     if (from_csv)
         add_decoded_banks(tracks, decoded, builder);
-    copy_nodes(tracks, input, builder);
     const track_source source = {.all = all, .index = index, .renumbered = from_csv ? decoded : NULL};
+    track_banks_prefetch(source);
+    copy_nodes(tracks, input, builder);
     for (int bank = 0; bank < N_TRACK_BANKS; bank++)
         if (tracks->ours[bank])
             track_bank_add(&track_banks[bank], tracks->ours[bank], source, builder);

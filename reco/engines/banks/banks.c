@@ -28,6 +28,9 @@ void bank_writer_start(bank_writer *to, const reco_context *context, const event
     to->first_timed_hit = out->tables[bank_table(STAGE_TIME_BASED, BANK_HITS)].count;
     to->n_clusters = 0;
     memset(to->clusters, 0, sizeof to->clusters);
+    for (int i = 0; i < event->n_ranked; i++)
+        if (event->ranked[i]->hb_id)
+            prefetch_track_wires(to, event->ranked[i]);
 }
 
 static bool append(const bank_writer *to, const swum_track *track, bank_kind kind, const void *rows, int count)
@@ -61,6 +64,14 @@ static bool name_cluster(bank_writer *to, const swum_track *track, int k, int in
     const bool is_new = !name->written[track->stage];
     name->written[track->stage] = true;
     return is_new;
+}
+
+static bool follows_track_in_sector(const event_work *event, const swum_track *track)
+{
+    for (int i = 0; i < track->id - 1; i++)
+        if (event->tracks[i]->drift.fit.sector == track->sector)
+            return true;
+    return false;
 }
 
 /* TBHits lists a hit that two tracks share only once, with the better track. */
@@ -101,7 +112,7 @@ static bool write_superlayer(bank_writer *to, const swum_track *track, int k, in
         if (is_new && !append(to, track, BANK_SEGMENTS, &row, 1))
             return false;
     }
-    if (track->stage == STAGE_TIME_BASED && group.count > 0)
+    if (track->stage == STAGE_TIME_BASED && group.count > 0 && follows_track_in_sector(to->event, track))
         leave_out_listed_hits(to, &group);
     return append(to, track, BANK_HITS, group.hits, group.count);
 }

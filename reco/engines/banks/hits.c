@@ -1,5 +1,7 @@
 #include "reco/engines/banks/hits.h"
 
+#include <string.h>
+
 #include "geometry/material.h"
 #include "reco/engines/rows/track_hits.h"
 
@@ -13,25 +15,39 @@ static const sense_wire *wire_of(const bank_writer *to, const dc_hit *raw)
     return &to->context->dc->wires[raw->sector][raw->layer][raw->wire];
 }
 
-static bank_hit describe_raw_hit(const bank_writer *to, const dc_hit *raw, int track)
+void prefetch_track_wires(const bank_writer *to, const candidate *track)
+{
+    const int sector = track->fit.sector;
+    for (int k = 0; k < N_SUPERLAYERS; k++)
+        for (int layer = 0; track->segments[k] >= 0 && layer < SUPERLAYER_LAYERS; layer++) {
+            const segment *line = &to->event->sectors[sector].segments[k][track->segments[k]];
+            const int wire = segment_wire(&to->context->finder, line, layer);
+            if (wire < 0)
+                continue;
+            const sense_wire *needed = &to->context->dc->wires[sector][k * SUPERLAYER_LAYERS + layer][wire];
+            __builtin_prefetch(needed);
+            __builtin_prefetch(&needed->board); /* it may lie in the next cache line */
+        }
+}
+
+/* Fills a row of zeros in place. Building it elsewhere and copying it would take twice as long. */
+static inline void describe_raw_hit(const bank_writer *to, const dc_hit *raw, int track, bank_hit *hit)
 {
     const sense_wire *wire = wire_of(to, raw);
     const int64_t jitter = lrintf(to->jitter.of_board[wire->board]);
-    return (bank_hit){
-        .id = (int16_t)(raw->row + 1),
-        .sector = (int8_t)(raw->sector + 1),
-        .superlayer = (int8_t)(raw->layer / SUPERLAYER_LAYERS + 1),
-        .layer = (int8_t)(raw->layer % SUPERLAYER_LAYERS + 1),
-        .wire = (int16_t)(raw->wire + 1),
-        .tdc = (int32_t)(raw->tdc - jitter),
-        .jitter = (int8_t)jitter,
-        .cluster = NO_BANK_ID,
-        .track = (int16_t)track,
-        .track_byte = (int8_t)track,
-        .x = (float)wire->x,
-        .z = (float)wire->z,
-        .t0 = wire->t0,
-    };
+    hit->id = (int16_t)(raw->row + 1);
+    hit->sector = (int8_t)(raw->sector + 1);
+    hit->superlayer = (int8_t)(raw->layer / SUPERLAYER_LAYERS + 1);
+    hit->layer = (int8_t)(raw->layer % SUPERLAYER_LAYERS + 1);
+    hit->wire = (int16_t)(raw->wire + 1);
+    hit->tdc = (int32_t)(raw->tdc - jitter);
+    hit->jitter = (int8_t)jitter;
+    hit->cluster = NO_BANK_ID;
+    hit->track = (int16_t)track;
+    hit->track_byte = (int8_t)track;
+    hit->x = (float)wire->x;
+    hit->z = (float)wire->z;
+    hit->t0 = wire->t0;
 }
 
 void gather_segment_hits(const bank_writer *to, const swum_track *track, int k, const segment *line, hit_group *group)
@@ -40,6 +56,7 @@ void gather_segment_hits(const bank_writer *to, const swum_track *track, int k, 
     const hit_map *map = &to->event->map;
     const trajectory_node *middle = &track->course->nodes[superlayer_node(k)];
     group->count = 0;
+    memset(group->hits, 0, (size_t)count_bits(line->layers_with_hit) * sizeof *group->hits);
     for (int layer = 0; layer < SUPERLAYER_LAYERS; layer++) {
         const int wire = segment_wire(&to->context->finder, line, layer);
         if (wire < 0)
@@ -47,7 +64,7 @@ void gather_segment_hits(const bank_writer *to, const swum_track *track, int k, 
         const int index = hit_map_index(map, track->sector, k * SUPERLAYER_LAYERS + layer, wire);
         const dc_hit *raw = &to->event->input->hits[map->hits[index].source];
         bank_hit *hit = &group->hits[group->count++];
-        *hit = describe_raw_hit(to, raw, track->id);
+        describe_raw_hit(to, raw, track->id, hit);
         hit->doca_err = cell_size(to->context, track->sector, k) / sqrtf(12);
         hit->local_x = hit->layer;
         hit->local_y = local_pitch * (1 + wire_coordinate(layer, wire));
@@ -82,10 +99,11 @@ void gather_timed_hits(const bank_writer *to, const timed_track *track, int k, h
     const superlayer_track local = track_in_superlayer(to->context, track, k);
     track_hit measured[SITE_HITS];
     group->count = measure_track_hits(&local, measured);
+    memset(group->hits, 0, (size_t)group->count * sizeof *group->hits);
     for (int i = 0; i < group->count; i++) {
         const track_hit *from = &measured[i];
         bank_hit *hit = &group->hits[i];
-        *hit = describe_raw_hit(to, &to->event->input->hits[from->source], track->id);
+        describe_raw_hit(to, &to->event->input->hits[from->source], track->id, hit);
         hit->status = (int16_t)((from->time < 0 ? NEGATIVE_TIME : 0) |
                                 (from->distance > cell_size(to->context, sector, k) ? BEYOND_CELL : 0));
         hit->side = from->doca < 0 ? -1 : 1;

@@ -4,6 +4,9 @@
 #include "reco/engines/banks/writer.h"
 #include "reco/engines/rows/trajectories.h"
 
+/* Asks for the wires of a track's hits ahead of their use. The detector is far larger than the fast caches. */
+void prefetch_track_wires(const bank_writer *to, const candidate *track);
+
 /* The hits of the segment that a hit-based track has in superlayer k. Each lies at its wire. */
 void gather_segment_hits(const bank_writer *to, const swum_track *track, int k, const segment *line, hit_group *group);
 
