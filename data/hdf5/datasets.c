@@ -33,15 +33,20 @@ bool datasets_create(table_datasets *datasets, hid_t file, const table_layout *l
     return ok;
 }
 
-bool datasets_store(table_datasets *datasets, size_t column, hsize_t first_row, hsize_t end_row, packed_chunk chunk)
+bool datasets_extend(table_datasets *datasets, hsize_t n_rows)
 {
-    const hid_t dataset = datasets->ids[column];
-    if (end_row > datasets->n_rows[column]) {
-        datasets->n_rows[column] = end_row;
-        if (H5Dset_extent(dataset, &end_row) < 0)
+    if (n_rows <= datasets->n_rows)
+        return true;
+    datasets->n_rows = n_rows;
+    for (size_t i = 0; i < datasets->count; i++)
+        if (H5Dset_extent(datasets->ids[i], &n_rows) < 0)
             return false;
-    }
-    return H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, &first_row, chunk.size, chunk.bytes) >= 0;
+    return true;
+}
+
+bool datasets_store(const table_datasets *datasets, size_t column, hsize_t first_row, packed_chunk chunk)
+{
+    return H5Dwrite_chunk(datasets->ids[column], H5P_DEFAULT, 0, &first_row, chunk.size, chunk.bytes) >= 0;
 }
 
 bool datasets_close(table_datasets *datasets)

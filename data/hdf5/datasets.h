@@ -11,14 +11,17 @@ enum { MAX_DATASETS = 96 };
 typedef struct {
     size_t count;
     hid_t ids[MAX_DATASETS];
-    hsize_t n_rows[MAX_DATASETS];
+    hsize_t n_rows;
 } table_datasets;
 
 /* Makes the table's group, and an empty dataset for each column of the layout and, if asked, for `entry`. */
 bool datasets_create(table_datasets *datasets, hid_t file, const table_layout *layout, bool has_entries,
                      hsize_t chunk_rows);
 
-/* Stores the chunk that holds the rows [first_row, end_row) of a column. Chunks may come in any order. */
-bool datasets_store(table_datasets *datasets, size_t column, hsize_t first_row, hsize_t end_row, packed_chunk chunk);
+/* Makes every column at least this long. */
+bool datasets_extend(table_datasets *datasets, hsize_t n_rows);
+
+/* Stores one column's chunk, which must lie within the column's length. Chunks may come in any order. */
+bool datasets_store(const table_datasets *datasets, size_t column, hsize_t first_row, packed_chunk chunk);
 
 bool datasets_close(table_datasets *datasets);

@@ -2,12 +2,14 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/param.h>
 #include <sys/stat.h>
 
 #include "data/clock.h"
 #include "data/grow.h"
 #include "data/hdf5/datasets.h"
+#include "data/hdf5/file_driver.h"
 
 /* One chunk of a table, while its rows arrive. */
 typedef struct row_block {
@@ -45,6 +47,7 @@ struct h5_writer {
 
     pthread_mutex_t file_lock; /* the library serves one thread at a time */
     hid_t file;
+    file_driver *driver;
     uint64_t locked_ns;
     bool failed;
     dc_error failure;
@@ -71,7 +74,7 @@ h5_writer *h5_writer_create(const char *path, const char *name, table_set tables
         writer->tables[id] = (output_table){.layout = table_layout_of(id), .has_entries = true};
     h5_quiet();
     const hid_t creation = h5_timeless(H5P_FILE_CREATE), access = h5_file_access();
-    writer->file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
+    writer->file = file_driver_create_file(path, creation, access, &writer->driver);
     h5_release(access);
     h5_release(creation);
     if (writer->file >= 0)
@@ -145,24 +148,47 @@ static bool leave_library(h5_writer *writer, bool ok, dc_error *error)
     return ok;
 }
 
-static bool ensure_datasets(h5_writer *writer, output_table *table, size_t chunk_rows, dc_error *error)
+/* Gives the table datasets of at least `n_rows`. Creating them happens once, however long the run, so like the rest of
+ * the start-up it does not count in locked_ns. */
+static bool ensure_datasets(h5_writer *writer, output_table *table, size_t chunk_rows, size_t n_rows, dc_error *error)
 {
-    const bool ok = enter_library(writer) &&
-                    (table->datasets.count ||
-                     datasets_create(&table->datasets, writer->file, table->layout, table->has_entries, chunk_rows));
-    return leave_library(writer, ok, error);
+    bool ok = enter_library(writer);
+    if (ok && !table->datasets.count) {
+        writer->locked_ns += thread_cpu_ns();
+        ok = datasets_create(&table->datasets, writer->file, table->layout, table->has_entries, chunk_rows);
+        writer->locked_ns -= thread_cpu_ns();
+    }
+    return leave_library(writer, ok && datasets_extend(&table->datasets, n_rows), error);
+}
+
+/* The library finds the chunk its place in the file. It is written there once the next thread has its turn. */
+static bool store_chunk(h5_writer *writer, output_table *table, const row_block *block, size_t column,
+                        packed_chunk chunk, dc_error *error)
+{
+    bool ok = enter_library(writer);
+    file_driver_hold(writer->driver, chunk.bytes);
+    ok = ok && datasets_store(&table->datasets, column, block->first_row, chunk);
+    const postponed_write rest = file_driver_release(writer->driver);
+    if (!leave_library(writer, ok, error))
+        return false;
+    const int cause = postponed_write_do(rest);
+    if (!cause)
+        return true;
+    if (enter_library(writer))
+        error_set(&writer->failure, "%s: cannot be written: %s", writer->name, strerror(cause));
+    writer->failed = true;
+    return leave_library(writer, false, error);
 }
 
 /* Each column is written as soon as it is packed, while it is still in the cache. */
 static bool write_block(h5_writer *writer, output_table *table, row_block *block, dc_error *error)
 {
     /* A table that ends within its first block gets one chunk of just its size. */
-    const size_t first = block->first_row, count = block->n_arrived, chunk_rows = first ? CHUNK_MAX_ROWS : count;
-    bool ok = ensure_datasets(writer, table, chunk_rows, error);
+    const size_t count = block->n_arrived, chunk_rows = block->first_row ? CHUNK_MAX_ROWS : count;
+    bool ok = ensure_datasets(writer, table, chunk_rows, block->first_row + count, error);
     for (size_t column = 0; ok && column < table->layout->n_columns + table->has_entries; column++) {
         const packed_chunk chunk = chunk_packer_pack(block->packer, column, count, chunk_rows);
-        ok = enter_library(writer) && datasets_store(&table->datasets, column, first, first + count, chunk);
-        leave_library(writer, ok, error);
+        ok = store_chunk(writer, table, block, column, chunk, error);
     }
     pthread_mutex_lock(&writer->list_lock);
     block->is_in_use = false;
@@ -311,7 +337,7 @@ static bool end_table(h5_writer *writer, output_table *table, dc_error *error)
     for (row_block *block = table->blocks; ok && block; block = block->next)
         ok = !block->is_in_use || write_block(writer, table, block, error);
     free_blocks(table);
-    return ok && ensure_datasets(writer, table, CHUNK_MAX_ROWS, error);
+    return ok && ensure_datasets(writer, table, CHUNK_MAX_ROWS, 0, error);
 }
 
 bool h5_writer_end_tables(h5_writer *writer, dc_error *error)

@@ -36,7 +36,7 @@ int64_t h5_writer_event_count(const h5_writer *writer);
 
 /* During the calls below, no other thread may be using the writer. */
 
-/* The CPU time that threads have spent in the HDF5 library, where they take turns. */
+/* The CPU time that threads have spent in the HDF5 library, where they take turns, apart from creating the datasets. */
 uint64_t h5_writer_locked_ns(const h5_writer *writer);
 
 /* Writes the last rows of the tables. No rows may be added afterwards. */
