@@ -9,6 +9,8 @@ from pathlib import Path
 PROGRAM = os.path.abspath(os.environ.get("DCRECO", "build/dcreco"))
 SOURCE = Path(__file__).resolve().parents[2]
 SANITIZER_REPORTS = ("Sanitizer", "runtime error:")
+# A CLAS12 user's shell sets these, and they would choose the tests' constants and maps.
+SITE_VARIABLES = ("CCDB_CONNECTION", "CLAS12DIR", "COAT_MAGFIELD_")
 
 
 def reference(relative):
@@ -26,7 +28,7 @@ def dcreco(*arguments, expect=0, timeout=120, env=None, **options):
     `env` adds to the environment; other options go to subprocess.run.
     """
     command = [PROGRAM, *map(str, arguments)]
-    environment = {name: value for name, value in os.environ.items() if name != "CCDB_CONNECTION"}
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(SITE_VARIABLES)}
     environment.update(env or {})
     if "input" not in options:
         options.setdefault("stdin", subprocess.DEVNULL)
