@@ -29,6 +29,7 @@ typedef struct {
     uint64_t run_0_events;       /* events that have hits, but run number 0 */
     uint64_t unnumbered_events;  /* events that have hits, but no RUN::config */
     uint64_t bad_raster_events;  /* events whose RASTER::adc is not one row for x and one for y */
+    uint64_t unread_readout;     /* events with a raster bank or a DC::jitter that the dictionary does not describe */
 } decoding_counts;
 
 typedef struct {

@@ -61,6 +61,8 @@ static void print_readout(const event_survey *survey)
                    survey->lowest_raster_adc[1], survey->highest_raster_adc[1]);
     print_count("unusable raster", (int64_t)survey->left_out.bad_raster_events,
                 "events have a RASTER::adc that is not one row for x and one for y");
+    print_count("unreadable banks", (int64_t)survey->left_out.unread_readout,
+                "events have a raster bank or DC::jitter that is missing from the dictionary");
 }
 
 static void print_damage(const hipo_survey *survey)

@@ -116,7 +116,7 @@ const option_spec job_target_options[] = {
 
 const option_spec job_run_options[] = {
     {"run", 0, OPTION_INTEGER, offsetof(job_options, run), "N",
-     .help = "treat every event as run N, for its constants and in the output (for files whose run number is 0)",
+     .help = "treat every event as run N, for its constants and in HDF5 output (for files whose run number is 0)",
      .min = 1, .max = INT32_MAX},
     {0},
 };

@@ -93,13 +93,18 @@ void run_report_warn(const run_report *report, const pipeline_totals *totals)
     warn_of_events(&report->inputs, totals, printed_warnings(report->command));
 }
 
+static void print_event_count(uint64_t count, const char *meaning)
+{
+    if (count)
+        fprintf(stderr, "           %" PRIu64 " %s\n", count, meaning);
+}
+
 static void print_statuses(const pipeline_totals *totals)
 {
     static const struct {
         uint32_t bit;
         const char *meaning;
     } statuses[] = {
-        {EVENT_NOT_PHYSICS, "not physics events (scalers and the like)"},
         {EVENT_UNSYNCHRONISED, "unsynchronised, and so not reconstructed"},
         {EVENT_NO_HITS, "without DC hits"},
         {EVENT_NO_CANDIDATES, "without a track candidate"},
@@ -109,11 +114,12 @@ static void print_statuses(const pipeline_totals *totals)
         {EVENT_OUT_OF_TIME, "with a track that does not fit the start time, and has its own"},
         {EVENT_DAMAGED, "damaged"},
     };
-    for (size_t i = 0; i < sizeof statuses / sizeof *statuses; i++) {
-        const uint64_t count = events_with_status(totals, statuses[i].bit);
-        if (count)
-            fprintf(stderr, "           %" PRIu64 " %s\n", count, statuses[i].meaning);
-    }
+    const uint64_t with_hits = totals->run_0_events + totals->unnumbered_events;
+    print_event_count(events_with_status(totals, EVENT_NOT_PHYSICS) - with_hits,
+                      "not physics events (scalers and the like)");
+    print_event_count(with_hits, "with DC hits but no run number, and so not reconstructed");
+    for (size_t i = 0; i < sizeof statuses / sizeof *statuses; i++)
+        print_event_count(events_with_status(totals, statuses[i].bit), statuses[i].meaning);
 }
 
 void run_report_summarise(const run_report *report, const pipeline_totals *totals, int threads, simd_isa isa)

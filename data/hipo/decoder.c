@@ -133,12 +133,22 @@ typedef struct {
     const char *malformed;   /* the name of an essential bank whose size does not fit the dictionary */
     const char *undescribed; /* what a node is that is needed, but missing from the dictionary */
     hipo_node node;          /* that node */
+    bool has_unread_readout; /* a raster bank or DC::jitter is missing from the dictionary */
 } event_banks;
 
-/* Without the dictionary, a bank can only be recognised by its official id. Returns NULL if it is not needed. */
+/* Without the dictionary, a bank can only be recognised by its official id. */
+enum { RUN_GROUP = 10000, CONFIG_ITEM = 11, DC_GROUP = 20600, TDC_ITEM = 12, JITTER_ITEM = 13, RASTER_GROUP = 22200 };
+
+/* Tracks can be found without these banks, but their times or vertices are then worse. */
+static bool is_undescribed_readout(const hipo_decoder *decoder, hipo_node node)
+{
+    return (node.group == RASTER_GROUP || (node.group == DC_GROUP && node.item == JITTER_ITEM)) && node.size &&
+           !hipo_dictionary_find_id(decoder->dictionary, node.group, node.item);
+}
+
+/* Returns NULL if the bank is described, or not needed. */
 static const char *name_of_undescribed(const hipo_decoder *decoder, hipo_node node)
 {
-    enum { RUN_GROUP = 10000, CONFIG_ITEM = 11, DC_GROUP = 20600, TDC_ITEM = 12 };
     const bool is_config = node.group == RUN_GROUP && node.item == CONFIG_ITEM;
     if ((!is_config && node.group != DC_GROUP) || !node.size ||
         hipo_dictionary_find_id(decoder->dictionary, node.group, node.item))
@@ -158,6 +168,8 @@ static bool find_banks(const hipo_decoder *decoder, hipo_event event, event_bank
             if (!found->banks[i].rows && !hipo_node_bank(node, decoder->schemas[i], &found->banks[i]) &&
                 banks[i].is_essential)
                 found->malformed = banks[i].name;
+        } else if (is_undescribed_readout(decoder, node)) {
+            found->has_unread_readout = true;
         } else if (!found->undescribed || found->undescribed == OTHER_DC_BANK) {
             const char *name = name_of_undescribed(decoder, node);
             found->node = name ? node : found->node;
@@ -296,6 +308,7 @@ bool hipo_decode(const hipo_decoder *decoder, hipo_event event, int64_t record_t
     if (decoded->status)
         return true;
 
+    batch->counts.unread_readout += all.has_unread_readout;
     decoded->hits_from_tot = found[TOT].rows > 0;
     const int hits = decoded->hits_from_tot ? TOT : TDC;
     if (found[hits].rows > MAX_EVENT_ROWS)

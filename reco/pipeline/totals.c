@@ -68,6 +68,7 @@ void pipeline_totals_count_decoding(pipeline_totals *totals, const decoding_coun
     totals->run_0_events += counts->run_0_events;
     totals->unnumbered_events += counts->unnumbered_events;
     totals->bad_raster_events += counts->bad_raster_events;
+    totals->unread_readout += counts->unread_readout;
 }
 
 static void add_counters(uint64_t *sum, const uint64_t *part, size_t count)
@@ -98,6 +99,7 @@ void pipeline_totals_add(pipeline_totals *sum, const pipeline_totals *part)
     sum->run_0_events += part->run_0_events;
     sum->unnumbered_events += part->unnumbered_events;
     sum->bad_raster_events += part->bad_raster_events;
+    sum->unread_readout += part->unread_readout;
 
     sum->events_with_hits += part->events_with_hits;
     sum->events_lacking_start_time += part->events_lacking_start_time;

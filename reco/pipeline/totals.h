@@ -33,7 +33,7 @@ typedef struct {
     uint64_t losses, events_lost; /* the latter as far as the files tell, with the events that are EVENT_DAMAGED */
 
     /* These are as in decoding_counts. */
-    uint64_t hits_out_of_range, hits_of_other_tags, run_0_events, unnumbered_events, bad_raster_events;
+    uint64_t hits_out_of_range, hits_of_other_tags, run_0_events, unnumbered_events, bad_raster_events, unread_readout;
 
     /* Signs that the conditions do not suit the events. */
     uint64_t events_with_hits;

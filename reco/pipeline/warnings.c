@@ -18,6 +18,8 @@ static const double SILENT_LAYER_SHARE = 0.05;
 static const double MOVING_RASTER_RMS = 20;
 /* Accidental tracks from other bunches are in far fewer events than this. */
 static const double POOR_SHARE_OUT_OF_TIME = 0.25;
+/* Decays and the windows put many vertices downstream of the target. Upstream, only another target does that. */
+static const double POOR_SHARE_UPSTREAM = 0.2, POOR_SHARE_DOWNSTREAM = 0.5;
 
 void input_log_end(input_log *log)
 {
@@ -57,7 +59,7 @@ static void warn_of_hitless_inputs(const input_log *log, warning_sink sink)
         sink_warn(&sink, "%s: no DC hits in the %" PRIu64 " event%s read: %s", input->path, input->events,
                   plural(input->events),
                   input->describes_hits
-                      ? "no event has rows in DC::tot or DC::tdc. A DST has lost these banks, so use the decoded file"
+                      ? "no event has rows in DC::tot or DC::tdc. If this is a DST, use the decoded file"
                       : "the file's dictionary has neither DC::tot nor DC::tdc, and tracking needs one of these banks");
     if (log->n_hitless > REPORTED_INPUTS)
         sink_warn(&sink, "no DC hits in %zu more of the inputs", log->n_hitless - REPORTED_INPUTS);
@@ -88,7 +90,8 @@ static void warn_of_skipped_events(const input_log *log, const pipeline_totals *
 static void warn_of_skipped_hits(const pipeline_totals *totals, warning_sink sink)
 {
     if (!totals->hits && totals->hits_of_other_tags)
-        sink_warn(&sink, "every DC hit has an order tag that --order-tags leaves out");
+        sink_warn(&sink,
+                  "every DC hit has an order tag that --order-tags, or rawBankGroup in the YAML file, leaves out");
     if (totals->hits_out_of_range)
         sink_warn(&sink, "skipped %" PRIu64 " hit%s with a sector, layer or wire out of range",
                   totals->hits_out_of_range, plural(totals->hits_out_of_range));
@@ -116,6 +119,11 @@ static void warn_of_readout(const pipeline_totals *totals, warning_sink sink)
                   " event%s, RASTER::adc did not have exactly one row for x and one for y with the column "
                   "'ped', so the raster was left out of the beam position",
                   totals->bad_raster_events, plural(totals->bad_raster_events));
+    if (totals->unread_readout)
+        sink_warn(&sink,
+                  "%" PRIu64 " event%s had a raster bank or DC::jitter that is missing from the file's dictionary, and "
+                  "so could not be read; the vertices or the drift times may be smeared",
+                  totals->unread_readout, plural(totals->unread_readout));
     if (totals->hits_without_board_stamp)
         sink_warn(&sink,
                   "%" PRIu64
@@ -185,6 +193,15 @@ static void warn_of_missing_tracks(const pipeline_totals *totals, warning_sink s
     }
 }
 
+static void warn_of_distant_vertices(off_target_tracks side, uint64_t tracks, double poor_share, warning_sink sink)
+{
+    if (side.count >= LEAST_SAMPLE && (double)side.count > poor_share * (double)tracks)
+        sink_warn(&sink,
+                  "%.0f %% of the tracks start near z = %.0f cm, more than %d cm from the target, and tracks that do "
+                  "not point at the target may be lost; say where it is with --target Z[:Z]",
+                  100 * (double)side.count / (double)tracks, side.vz_sum / (double)side.count, OFF_TARGET_DISTANCE);
+}
+
 static void warn_of_odd_tracks(const pipeline_totals *totals, warning_sink sink)
 {
     const uint64_t out_of_time = events_with_status(totals, EVENT_OUT_OF_TIME);
@@ -192,14 +209,8 @@ static void warn_of_odd_tracks(const pipeline_totals *totals, warning_sink sink)
         sink_warn(&sink,
                   "%" PRIu64 " events have tracks that do not fit their start time; check --start-time and the T0s",
                   out_of_time);
-    const off_target_tracks *side =
-        totals->upstream.count > totals->downstream.count ? &totals->upstream : &totals->downstream;
-    if (side->count >= LEAST_SAMPLE && 2 * side->count > totals->tracks)
-        sink_warn(
-            &sink,
-            "most tracks start near z = %.0f cm, more than %d cm from the target, and tracks that do not point at "
-            "the target may be lost; say where it is with --target Z[:Z]",
-            side->vz_sum / (double)side->count, OFF_TARGET_DISTANCE);
+    warn_of_distant_vertices(totals->upstream, totals->tracks, POOR_SHARE_UPSTREAM, sink);
+    warn_of_distant_vertices(totals->downstream, totals->tracks, POOR_SHARE_DOWNSTREAM, sink);
 }
 
 /* A few events without the event builder's results are normal, but a file without any has not been through it. */

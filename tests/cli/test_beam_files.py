@@ -73,6 +73,8 @@ class DecodedFiles(BeamFileTest):
     def test_run_0_is_named_and_can_be_replaced(self):
         path = self.hipo([self.event(i, run=0) for i in range(5)])
         self.assertWarns(path, "in.hipo: 5 events with DC hits had run 0.*--run N")
+        self.assertIn("5 with DC hits but no run number", self.said)
+        self.assertNotIn("scalers", self.said)
         self.assertRegex(dcreco("info", path).stdout, "run 0 +5 .*--run N")
         out, expected = self.assertWarns(path, options=("--run", 11)), self.reconstruct("11.h5", self.sample, "-n", 5)
         for name in "tracks/run", "tracks/pz":
@@ -102,6 +104,14 @@ class Causes(BeamFileTest):
             cause = f"holds {name}.* missing from the file's dictionary"
             self.assertWarns(self.hipo([one], schemas), cause, "1 event known to be lost", expect=3)
 
+    def test_read_out_banks_that_the_dictionary_lacks(self):
+        raster = bank(RASTER, [(0, 0, component, 0, 0, 0, 2000) for component in (1, 2)])
+        jitter = bank("{DC::jitter/20600/13}{crate/B,slot/B,timestamp/L}", [(41, 4, 2)])
+        events = [event(config(0), bank(TDC, self.hits[0]), extra) for extra in (raster, jitter, b"")]
+        path = self.hipo(events, [CONFIG, TDC])
+        self.assertWarns(path, "2 events had a raster bank or DC::jitter that is missing from the file's dictionary")
+        self.assertRegex(dcreco("info", path).stdout, "unreadable banks +2 events")
+
     def test_dead_layers(self):
         path = self.with_hits(lambda hits: [hit for hit in hits if hit[1] not in (13, 14, 15, 16, 25, 26, 27, 28)])
         self.assertWarns(path, "hardly any tracks.* layers 13, 14, 15, 16, 25, 26, 27, 28\\. .*wire_status")
@@ -120,6 +130,13 @@ class Causes(BeamFileTest):
 
     def test_a_target_in_the_wrong_place(self):
         self.assertWarns(self.sample, r"start near z = -?\d cm.*--target", options=("-n", COUNT, "--target", -40))
+
+    def test_a_second_target_upstream(self):
+        paths = [self.folder / "near.hipo", self.folder / "far.hipo"]
+        for path, count, z in zip(paths, (50, 25), (-3, -60)):
+            dcreco("simulate", "-o", path, "-n", count, f"--vz={z}")
+        self.reconstruct("out.h5", *paths)
+        self.assertRegex(self.said, r"[23]\d % of the tracks start near z = -(59|60|61) cm")
 
     def test_a_second_pass_without_the_event_builder(self):
         options = ("-n", 3, "--start-time", "bank", "--particles", "bank")
