@@ -204,9 +204,7 @@ static void split_clump(search *in, clump *of)
 static int keep_likeliest(search *in, segment found[MAX_SEGMENTS])
 {
     const segment_finder *finder = in->finder;
-    const bool is_crowded =
-        in->count >= finder->cuts.timed_from || hit_map_sector_count(in->map, in->sector) >= finder->cuts.timed_hits;
-    const bool weighs_times = is_crowded && !finder->ignore_times;
+    const bool weighs_times = in->count >= finder->cuts.timed_from && !finder->ignore_times;
     /* The more lines a superlayer has, the likelier is one to suit a track by chance. */
     const float chances = in->count > 1 ? logf((float)in->count) : 0;
     int count = 0;
