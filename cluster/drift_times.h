@@ -8,7 +8,7 @@
 #include "cluster/segments.h"
 #include "geometry/simd/simd.h"
 
-/* The times of a segment's hits, in the order of their layers. */
+/* The times of a segment's hits, by layer. A layer without a hit has NaN. */
 typedef struct {
     float times[SUPERLAYER_LAYERS];
 } segment_times;

@@ -15,9 +15,8 @@ static const float log_root_two_pi = 0.919F;
 static const float log_of_choice = 1.6F;        /* the best trial is the best of about five that really differ */
 static const float log_odds_of_outlier = -2.3F; /* one hit in ten is hidden by an earlier one, or is not the track's */
 
-/* A segment's hits, as the trial lines see them. */
+/* A segment's hits, as the trial lines see them. A layer without a hit has the weight 0. */
 typedef struct {
-    int count;
     vfloat residuals[SUPERLAYER_LAYERS]; /* the measured minus the predicted time, in drift windows */
     vfloat weights[SUPERLAYER_LAYERS];
 } trial_hits;
@@ -26,19 +25,19 @@ typedef struct {
 static vfloat weigh_trials(const trial_hits *hits)
 {
     vfloat total = splat(0), mean = splat(0);
-    for (int i = 0; i < hits->count; i++) {
+    UNROLLED(i, 0, SUPERLAYER_LAYERS) {
         total += hits->weights[i];
         mean += hits->weights[i] * hits->residuals[i];
     }
     const vfloat per_total = 1 / total;
     mean *= per_total;
     vfloat ratio = log_root_two_pi - 0.5F * rough_log(total), gain_without_one = splat(0);
-    for (int i = 0; i < hits->count; i++) {
+    UNROLLED(i, 0, SUPERLAYER_LAYERS) {
         const vfloat weight = hits->weights[i], off = hits->residuals[i] - mean;
         const vfloat height = 0.5F * rough_log(weight) - log_root_two_pi, half_chi2 = 0.5F * weight * off * off;
-        ratio += height - half_chi2;
-        gain_without_one =
-            vmax(half_chi2 / (1.001F - weight * per_total) - height + log_odds_of_outlier, gain_without_one);
+        const vfloat gain = half_chi2 / (1.001F - weight * per_total) - height + log_odds_of_outlier;
+        ratio += only_if(weight > 0, height - half_chi2);
+        gain_without_one = vmax(only_if(weight > 0, gain), gain_without_one);
     }
     return ratio + gain_without_one;
 }
@@ -58,21 +57,22 @@ float evidence_of_times(const segment_finder *finder, int sector, int superlayer
     shape_curve(&curve, &cell, &passage, finder->wires->polarity);
     const vfloat per_window = 1 / curve.edge_time, error = finder->cuts.distance_error * cell.d_max * per_window;
 
+    const int8_t *offsets = finder->hough.patterns[line->pattern].offsets;
     vfloat best = splat(-finder->cuts.spoiled_times + log_of_choice);
     for (int first = 0; first < N_TRIALS; first += LANES) {
         const vfloat u = line->u - plane->u0 + sqrtf(line->u_var) * load_vector(trial_positions + first);
         const vfloat slope =
             (line->slope + sqrtf(line->slope_var) * load_vector(trial_slopes + first)) * plane->layer_gap;
         trial_hits seen;
-        seen.count = 0;
-        for (unsigned left = line->layers_with_hit; left; left &= left - 1, seen.count++) {
-            const int layer = __builtin_ctz(left);
-            const float wire = plane->pitch * wire_coordinate(layer, segment_wire(finder, line, layer));
+        UNROLLED(layer, 0, SUPERLAYER_LAYERS) {
+            const float wire = plane->pitch * wire_coordinate(layer, line->anchor + offsets[layer]);
             const vfloat doca = vabs(u + slope * ((float)layer - 2.5F) - wire) * cosine;
             vfloat time_per_cm;
             const vfloat time = time_at(&curve, vmin(doca, curve.edge), &time_per_cm), sigma = error * time_per_cm;
-            seen.residuals[seen.count] = (hits->times[seen.count] - hits->times[0] - time) * per_window;
-            seen.weights[seen.count] = 1 / (sigma * sigma + time_floor * time_floor);
+            const vfloat residual = (hits->times[layer] - time) * per_window;
+            const vmask has_hit = residual < INFINITY;
+            seen.residuals[layer] = only_if(has_hit, residual);
+            seen.weights[layer] = only_if(has_hit, 1 / (sigma * sigma + time_floor * time_floor));
         }
         best = vmax(weigh_trials(&seen), best);
     }

@@ -62,31 +62,36 @@ static bool belongs_to(const cluster *group, const hough_pattern *pattern, int w
            fabsf(pattern->slope * area - group->slope) < cuts->same_slope * area;
 }
 
-/* Reads the times of a segment's hits. Returns whether enough of them fit within one drift time for a single particle
- * to have made them. */
-static bool is_in_time(const search *in, const segment *line, segment_times *hits)
+/* Whether enough of a segment's hits fit within one drift time for a single particle to have made them. */
+static bool is_in_time(const search *in, const segment *line, const segment_times *hits)
 {
     const segment_finder *finder = in->finder;
     const float window = finder->wires->superlayers[in->sector][in->superlayer].time_window + finder->cuts.time_margin;
-    float *times = hits->times, earliest = INFINITY, latest = -INFINITY;
-    int count = 0;
-    for (unsigned left = line->layers_with_hit; left; left &= left - 1) {
-        const int layer = __builtin_ctz(left), wire = segment_wire(finder, line, layer);
-        const int index = hit_map_index(in->map, in->sector, in->superlayer * SUPERLAYER_LAYERS + layer, wire);
-        const float time = times[count++] = in->map->hits[index].time;
-        earliest = time < earliest ? time : earliest;
-        latest = time > latest ? time : latest;
+    const int needed = finder->cuts.min_layers - line->n_layers + count_bits(line->layers_with_hit);
+    unsigned enough = 0;
+    /* Each lane opens the window at another hit. */
+    for (int first = 0; first < SUPERLAYER_LAYERS; first += LANES) {
+        vfloat opens = splat(NAN);
+        UNROLLED(layer, 0, SUPERLAYER_LAYERS)
+            opens = pick(lane_numbers() == layer - first, splat(hits->times[layer]), opens);
+        vint inside = {0};
+        UNROLLED(layer, 0, SUPERLAYER_LAYERS)
+            inside -= (hits->times[layer] >= opens) & (hits->times[layer] <= opens + window);
+        enough |= lanes_where(inside >= needed);
     }
-    if (latest - earliest <= window)
-        return true;
-    for (int first = 0; first < count; first++) {
-        int outside = 0;
-        for (int i = 0; i < count; i++)
-            outside += times[i] < times[first] || times[i] > times[first] + window;
-        if (line->n_layers - outside >= finder->cuts.min_layers)
-            return true;
+    return enough;
+}
+
+static void read_times(const search *in, const segment *line, segment_times *hits)
+{
+    static const mapped_hit no_hit = {.time = NAN};
+    const int8_t *offsets = in->finder->hough.patterns[line->pattern].offsets;
+    UNROLLED(layer, 0, SUPERLAYER_LAYERS) {
+        const int index = hit_map_index(in->map, in->sector, in->superlayer * SUPERLAYER_LAYERS + layer,
+                                        line->anchor + offsets[layer]);
+        const mapped_hit *const choices[2] = {&no_hit, &in->map->hits[index]};
+        hits->times[layer] = choices[line->layers_with_hit >> layer & 1]->time;
     }
-    return false;
 }
 
 /* A full line is strong evidence where it stands alone, and little in a crowd of hits. */
@@ -165,8 +170,10 @@ static void gather_clusters(search *in, clump *of, const uint64_t *winners, uint
             in->busy = true;
             return;
         }
-        in->lines[in->count] = fit_cluster(in, of, &clusters[i], n_layers);
-        in->count += in->finder->ignore_times || is_in_time(in, &in->lines[in->count], &in->times[in->count]);
+        segment *line = &in->lines[in->count];
+        *line = fit_cluster(in, of, &clusters[i], n_layers);
+        read_times(in, line, &in->times[in->count]);
+        in->count += in->finder->ignore_times || is_in_time(in, line, &in->times[in->count]);
     }
 }
 
@@ -198,27 +205,31 @@ static void split_clump(search *in, clump *of)
     }
 }
 
-/* Adds the evidence of the drift times, where there are enough lines for it to matter, and copies the likeliest lines.
- * With few lines the times get the benefit of the doubt, so that a detector without a calibration still finds tracks.
- */
-static int keep_likeliest(search *in, segment found[MAX_SEGMENTS])
+/* Adds the evidence of the drift times, where there are enough lines for it to matter. With few lines the times get
+ * the benefit of the doubt, so that a detector without a calibration still finds tracks. */
+static void complete_evidence(search *in)
 {
     const segment_finder *finder = in->finder;
     const bool weighs_times = in->count >= finder->cuts.timed_from && !finder->ignore_times;
     /* The more lines a superlayer has, the likelier is one to suit a track by chance. */
-    const float chances = in->count > 1 ? logf((float)in->count) : 0;
-    int count = 0;
+    const float chances = rough_log(splat((float)in->count))[0];
     for (int i = 0; i < in->count; i++) {
         segment *line = &in->lines[i];
         line->evidence += weighs_times ? evidence_of_times(finder, in->sector, in->superlayer, line, &in->times[i])
                                        : usual_evidence_of_times(line);
         line->evidence -= chances;
-        if (line->evidence < finder->cuts.min_evidence)
-            continue;
-        if (count < MAX_SEGMENTS) {
-            found[count++] = *line;
-            continue;
-        }
+    }
+}
+
+static int keep_likeliest(const search *in, segment found[MAX_SEGMENTS])
+{
+    const segment *line = in->lines, *const end = line + in->count;
+    int count = 0;
+    for (; line < end && count < MAX_SEGMENTS; line++) {
+        found[count] = *line;
+        count += line->evidence >= in->finder->cuts.min_evidence;
+    }
+    for (; line < end; line++) {
         segment *weakest = found;
         for (segment *other = found; other < found + count; other++)
             weakest = other->evidence < weakest->evidence ? other : weakest;
@@ -318,5 +329,6 @@ int find_segments(const segment_finder *finder, const hit_map *map, int sector, 
     in.count = 0;
     split_clumps(&in, anchors, layers);
     *busy |= in.busy;
+    complete_evidence(&in);
     return keep_likeliest(&in, found);
 }

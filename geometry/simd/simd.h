@@ -62,6 +62,15 @@ SIMD_INLINE vfloat load_vector(const float values[LANES])
     return vector;
 }
 
+/* 0, 1, 2 and so on. */
+SIMD_INLINE vint lane_numbers(void)
+{
+    vint numbers = {0};
+    UNROLLED(lane, 0, LANES)
+        numbers[lane] = lane;
+    return numbers;
+}
+
 SIMD_INLINE vfloat pick(vmask condition, vfloat if_true, vfloat if_false)
 {
     return (vfloat)((condition & (vint)if_true) | (~condition & (vint)if_false));
