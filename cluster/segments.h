@@ -16,7 +16,7 @@ typedef struct {
     float same_position, same_slope;
     float pointing[N_REGIONS];
     float layer_credit, crowding, min_evidence;
-    int timed_from;
+    int timed_from, timed_hits;
     float distance_error, spoiled_times;
 } segment_cuts;
 

@@ -210,7 +210,9 @@ static void split_clump(search *in, clump *of)
 static void complete_evidence(search *in)
 {
     const segment_finder *finder = in->finder;
-    const bool weighs_times = in->count >= finder->cuts.timed_from && !finder->ignore_times;
+    const bool is_crowded =
+        in->count >= finder->cuts.timed_from || hit_map_sector_count(in->map, in->sector) >= finder->cuts.timed_hits;
+    const bool weighs_times = is_crowded && !finder->ignore_times;
     /* The more lines a superlayer has, the likelier is one to suit a track by chance. */
     const float chances = rough_log(splat((float)in->count))[0];
     for (int i = 0; i < in->count; i++) {

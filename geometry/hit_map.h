@@ -22,6 +22,11 @@ typedef struct {
     mapped_hit *hits;
 } hit_map;
 
+static inline int hit_map_sector_count(const hit_map *map, int sector)
+{
+    return (sector + 1 < N_SECTORS ? map->first[sector + 1][0][0] : map->count) - map->first[sector][0][0];
+}
+
 static inline wire_bits hit_map_layer(const hit_map *map, int sector, int layer)
 {
     return (wire_bits)map->words[sector][layer][1] << 64 | map->words[sector][layer][0];
