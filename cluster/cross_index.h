@@ -20,17 +20,6 @@ typedef struct {
     cross_set begun_by[KEY_BINS], ending_from[KEY_BINS];
 } cross_index;
 
-static inline int key_bin(float key)
-{
-    const float place = (key + KEY_RANGE) * (KEY_BINS / (2 * KEY_RANGE));
-    return place > 0 ? (place < KEY_BINS - 1 ? (int)place : KEY_BINS - 1) : 0;
-}
-
-static inline key_interval key_within(float key, float reach)
-{
-    return (key_interval){key_bin(key - reach), key_bin(key + reach)};
-}
-
 static inline void cross_index_add(cross_index *index, int number, key_interval covers)
 {
     index->begun_by[covers.first] |= (cross_set)1 << number;

@@ -1,7 +1,7 @@
-/* The work on single hits, compiled once for each instruction set, since it lives on counting and shifting bits. */
+/* The steps from hits to crosses, compiled once for each instruction set. */
 #pragma once
 
-#include "cluster/segments.h"
+#include "cluster/crosses.h"
 #include "geometry/readout.h"
 #include "geometry/simd/isa.h"
 
@@ -14,6 +14,10 @@ typedef struct {
      * unseen, or where pruning took so much that tracks may have gone with it. */
     int (*find)(const segment_finder *finder, const hit_map *map, int sector, int superlayer,
                 segment found[MAX_SEGMENTS], bool *busy);
+    /* Pairs the segments of a region that have enough evidence, whose slopes agree and that meet inside the chamber.
+     * `planes` are the sector's six. Returns the number of crosses; of too many, those with most evidence are kept. */
+    int (*cross)(const sector_clusters *sector, const superlayer_plane *planes, int region, const cross_cuts *cuts,
+                 cross found[MAX_CROSSES]);
 } cluster_kernels;
 
 const cluster_kernels *cluster_kernels_for(simd_isa isa);

@@ -6,7 +6,10 @@
 #include "cluster/hough.h"
 #include "geometry/hit_map.h"
 
-enum { MAX_SEGMENTS = 32 }; /* in one superlayer of one sector */
+enum {
+    MAX_SEGMENTS = 32,    /* in one superlayer of one sector */
+    SEGMENT_PADDING = 16, /* the kernels read, and ignore, up to so many beyond the end of a list */
+};
 
 /* reco/engines/settings.c gives the unit and the reason of each. */
 typedef struct {

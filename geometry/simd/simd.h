@@ -196,10 +196,17 @@ SIMD_INLINE void transpose_quads(vfloat v[4])
     v[3] = SHUFFLE(vint, high01, high23, WITHIN_QUADS(2, 3, 6, 7));
 }
 
+/* Callers cast their arrays of pointers to structs, so an element is read as a type that may alias any pointer. */
+SIMD_INLINE char *lane_address(const void *addresses, int lane)
+{
+    typedef char *any_pointer __attribute__((may_alias));
+    return ((const any_pointer *)addresses)[lane];
+}
+
 /* Four floats from the address of every fourth lane, starting at from[0], side by side. */
 SIMD_INLINE vfloat join_quads(const char *const *from, size_t offset)
 {
-#define QUAD_AT(lane) (*(const quad *)(from[lane] + offset))
+#define QUAD_AT(lane) (*(const quad *)(lane_address(from, lane) + offset))
 #if LANES == 16
     const __m512 half = _mm512_insertf32x4(_mm512_castps128_ps512(QUAD_AT(0)), QUAD_AT(4), 1);
     return _mm512_insertf32x4(_mm512_insertf32x4(half, QUAD_AT(8), 2), QUAD_AT(12), 3);
@@ -227,7 +234,7 @@ SIMD_INLINE void load_lanes(vfloat *out, const char *const from[LANES], size_t o
         gather_quads(out + i, from, offset + i * sizeof(float));
     for (size_t i = count - count % 4; i < count; i++)
         EACH_LANE(lane)
-            out[i][lane] = *(const float *)(from[lane] + offset + i * sizeof(float));
+            out[i][lane] = *(const float *)(lane_address(from, lane) + offset + i * sizeof(float));
 }
 
 /* The inverse of load_lanes(). Lanes that share an address must hold the same values. */
@@ -237,10 +244,10 @@ SIMD_INLINE void store_lanes(char *const to[LANES], size_t offset, const vfloat 
         vfloat rows[4] = {values[i], values[i + 1], values[i + 2], values[i + 3]};
         transpose_quads(rows);
         UNROLLED(lane, 0, LANES)
-            memcpy(to[lane] + offset + i * sizeof(float), (const float *)&rows[lane % 4] + (lane - lane % 4),
-                   sizeof(quad));
+            memcpy(lane_address(to, lane) + offset + i * sizeof(float),
+                   (const float *)&rows[lane % 4] + (lane - lane % 4), sizeof(quad));
     }
     for (size_t i = count - count % 4; i < count; i++)
         EACH_LANE(lane)
-            *(float *)(to[lane] + offset + i * sizeof(float)) = values[i][lane];
+            *(float *)(lane_address(to, lane) + offset + i * sizeof(float)) = values[i][lane];
 }

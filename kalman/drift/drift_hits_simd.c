@@ -93,7 +93,10 @@ static int load_picked_hits(lane_picked_hits *picked, const bundle *tracks, drif
     gather_quads((vfloat *)picked, from, start);
     const float half_depth = 2.5F * wires->superlayers[0][k].layer_gap;
     const vfloat moved = vabs(at->u - picked->track_u) + half_depth * vabs(at->slope - picked->track_slope);
-    const unsigned stale = lanes_where(~(moved < pick_up_again * pitch));
+    unsigned distinct = 1; /* spare lanes repeat the first */
+    EACH_LANE(lane)
+        distinct |= (unsigned)(fits[lane] != fits[0]) << lane;
+    const unsigned stale = lanes_where(~(moved < pick_up_again * pitch)) & distinct;
     /* Two loops, so that the wires of all the lanes are on their way from memory at once. */
     int wire_numbers[LANES][SITE_HITS];
     EACH_BIT(lane, stale)

@@ -53,6 +53,7 @@ reco_context *reco_context_create(const detector *dc, const magnetic_field *fiel
     context->field = *field;
     context->kernels = fit_kernels_for(settings->isa);
     context->clustering = cluster_kernels_for(settings->isa);
+    context->following = following_kernels_for(settings->isa);
     magnetic_field bending = *field;
     if (fabs(bending.torus_scale) < cuts->min_torus_scale)
         bending.torus_scale = 0;

@@ -4,7 +4,7 @@
 #include "cluster/kernels.h"
 #include "geometry/surfaces.h"
 #include "kalman/fit.h"
-#include "reco/engines/finding/seed.h"
+#include "reco/engines/finding/following.h"
 #include "reco/engines/reco.h"
 
 struct reco_context {
@@ -19,6 +19,7 @@ struct reco_context {
     fit_model model;
     mass_table masses;
     const cluster_kernels *clustering;
+    const following_kernels *following;
     const fit_kernels *kernels;
 };
 

@@ -21,7 +21,7 @@ reco_worker *reco_worker_create(void)
                  candidates = events * (MAX_EVENT_CANDIDATES + N_SECTORS * MAX_FIRST_CANDIDATES);
     const batch_memory memory = worker->memory = (batch_memory){
         .hits = malloc((events * MAX_EVENT_HITS + 1) * sizeof(mapped_hit)),
-        .segments = malloc(events * N_SECTORS * N_SUPERLAYERS * MAX_SEGMENTS * sizeof(segment)),
+        .segments = calloc(events * N_SECTORS * N_SUPERLAYERS * MAX_SEGMENTS + SEGMENT_PADDING, sizeof(segment)),
         .crosses = malloc(events * N_SECTORS * N_REGIONS * MAX_CROSSES * sizeof(cross)),
         .candidates = malloc(candidates * sizeof(candidate)),
         .ranked = malloc(candidates * sizeof(candidate *)),

@@ -36,9 +36,11 @@ static inline float limited(float value, float low, float high)
 #define FIRST_RAY (-0.38F)
 #define LAST_RAY 0.42F
 
+#define BEND_BIN_AT(x_over_z) (((x_over_z)-FIRST_RAY) * (BEND_BINS / (LAST_RAY - FIRST_RAY)))
+
 static inline const bend_shape *bend_shape_at(const bend_table *table, float x_over_z)
 {
-    return &table->bins[(int)limited((x_over_z - FIRST_RAY) * (BEND_BINS / (LAST_RAY - FIRST_RAY)), 0, BEND_BINS - 1)];
+    return &table->bins[(int)limited(BEND_BIN_AT(x_over_z), 0, BEND_BINS - 1)];
 }
 
 static inline float sine_of(float slope)
@@ -46,26 +48,19 @@ static inline float sine_of(float slope)
     return slope / sqrtf(1 + slope * slope);
 }
 
+#define STEEPEST_SINE 0.92F /* 67 degrees; no steeper track leaves a segment */
+
 static inline float slope_of(float sine)
 {
-    const float steepest = 0.92F; /* 67 degrees; no steeper track leaves a segment */
-    sine = limited(sine, -steepest, steepest);
+    sine = limited(sine, -STEEPEST_SINE, STEEPEST_SINE);
     return sine / sqrtf(1 - sine * sine);
 }
 
-/* The model's own errors, as standard deviations. They grow with the bend, because slow tracks scatter more, and
- * leave the ray that their bend_shape was made for. */
+/* The model's own errors, as standard deviations, for floats and vectors alike. They grow with the size of the bend,
+ * because slow tracks scatter more, and leave the ray that their bend_shape was made for. */
 
 /* In the sine, in any region. */
-static inline float sine_leeway(float bend)
-{
-    const float of_stiff_track = 0.01F, per_bend = 0.05F;
-    return of_stiff_track + per_bend * fabsf(bend);
-}
+#define SINE_LEEWAY(bend_size) (0.01F + 0.05F * (bend_size))
 
 /* In y, in cm: the fringe fields of the coils push tracks sideways. */
-static inline float sideways_leeway(float bend)
-{
-    const float of_stiff_track = 1, per_bend = 8;
-    return of_stiff_track + per_bend * fabsf(bend);
-}
+#define SIDEWAYS_LEEWAY(bend_size) (1.0F + 8.0F * (bend_size))

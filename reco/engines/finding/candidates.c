@@ -7,7 +7,6 @@
 #include <string.h>
 
 #include "reco/engines/batch.h"
-#include "reco/engines/finding/following.h"
 
 typedef struct {
     track_seed seed;
@@ -18,6 +17,7 @@ typedef struct {
 /* The search in one sector. */
 typedef struct {
     const reco_cuts *cuts;
+    const following_kernels *kernels;
     sector_view view;
     search_id which;
     const uint32_t *claimed;                /* the sector's row of event_work.claimed */
@@ -65,8 +65,9 @@ static void keep_combination(search *in, const combination *next)
     in->best[place] = *next;
 }
 
-static void try_points(search *in, const cross *const points[N_REGIONS])
+static void try_points(void *receiver, const cross *const points[N_REGIONS])
 {
+    search *in = receiver;
     combination next;
     next.evidence = points[0]->evidence + points[1]->evidence + points[2]->evidence;
     for (int k = 0; k < N_SUPERLAYERS; k++)
@@ -74,27 +75,10 @@ static void try_points(search *in, const cross *const points[N_REGIONS])
     if (count_unclaimed(next.segments, in->claimed) < in->cuts->own_segments || is_known(in, next.segments) ||
         !seed_track(&next.seed, &in->view, points))
         return;
-    next.rank = next.evidence - next.seed.chi2 / 2 - cost_of_miss(next.seed.miss * next.seed.miss / in->view.miss_var);
+    next.rank =
+        next.evidence - next.seed.chi2 / 2 - COST_OF_MISS(sqrtf, next.seed.miss * next.seed.miss / in->view.miss_var);
     if (next.rank >= in->cuts->min_rank)
         keep_combination(in, &next);
-}
-
-static void follow_pair(search *in, const cross *inner, const cross *outer, int third)
-{
-    const reco_cuts *cuts = in->cuts;
-    forecast ahead;
-    if (inner->evidence + outer->evidence < in->min_pair_evidence ||
-        !forecast_third_region(&ahead, &in->view, inner, outer, third))
-        return;
-    const float rank = inner->evidence + outer->evidence - ahead.chi2 / 2;
-    continuation found[MAX_CONTINUATIONS];
-    const int count = find_continuations(found, &in->view, &ahead, cuts->min_rank - rank);
-    for (int i = 0; i < count && found[i].rank >= found[0].rank - in->rank_margin; i++) {
-        const cross point = point_of_segments(&in->view, third, found[i].segments);
-        const cross *points[N_REGIONS] = {inner, third == 0 ? inner : outer, outer};
-        points[third] = &point;
-        try_points(in, points);
-    }
 }
 
 /* The crosses of a region that have a segment that no track has claimed, and enough evidence for some partner. */
@@ -122,39 +106,26 @@ static float most_evidence(const sector_clusters *sector, int region)
 /* Follows every plausible pair of crosses from the two regions other than `third`. */
 static void pair_regions(search *in, int third)
 {
-    enum { FEW_PAIRS = 6 }; /* so few are tried sooner than indexed */
     const int a = third == 0 ? 1 : 0, b = third == 2 ? 1 : 2;
-    const cross *inner = in->view.sector->crosses[a], *outer = in->view.sector->crosses[b];
-    const cross_set inners = usable_crosses(in, a, in->min_pair_evidence - most_evidence(in->view.sector, b));
-    const cross_set outers = usable_crosses(in, b, in->min_pair_evidence - most_evidence(in->view.sector, a));
-    const bool is_indexed = count_bits(inners) * count_bits(outers) > FEW_PAIRS;
-    cross_index by_azimuth, by_launch;
-    if (is_indexed) {
-        by_azimuth = by_launch = (cross_index){0};
-        EACH_BIT(i, inners) {
-            const cross_keys keys = keys_of_cross(&in->view, &inner[i], a);
-            cross_index_add(&by_azimuth, i, keys.azimuth);
-            cross_index_add(&by_launch, i, keys.launch);
-        }
-        cross_index_close(&by_azimuth);
-        cross_index_close(&by_launch);
-    }
-    EACH_BIT(j, outers) {
-        cross_set partners = inners;
-        if (is_indexed) {
-            const cross_keys keys = keys_of_cross(&in->view, &outer[j], b);
-            partners = cross_index_find(&by_azimuth, keys.azimuth) & cross_index_find(&by_launch, keys.launch);
-        }
-        EACH_BIT(i, partners)
-            follow_pair(in, &inner[i], &outer[j], third);
-    }
+    const following_plan plan = {
+        .third = third,
+        .inners = usable_crosses(in, a, in->min_pair_evidence - most_evidence(in->view.sector, b)),
+        .outers = usable_crosses(in, b, in->min_pair_evidence - most_evidence(in->view.sector, a)),
+        .min_pair_evidence = in->min_pair_evidence,
+        .min_rank = in->cuts->min_rank,
+        .rank_margin = in->rank_margin,
+        .take = try_points,
+        .receiver = in,
+    };
+    if (plan.inners && plan.outers)
+        in->kernels->follow(&in->view, &plan);
 }
 
 static void make_crosses(batch *all, sector_clusters *sector, int s, int region)
 {
     sector->crosses[region] = all->free.crosses;
-    sector->n_crosses[region] =
-        find_crosses(sector, all->context->wires.superlayers[s], region, &all->cuts->crosses, all->free.crosses);
+    sector->n_crosses[region] = all->context->clustering->cross(sector, all->context->wires.superlayers[s], region,
+                                                                &all->cuts->crosses, all->free.crosses);
     all->free.crosses += sector->n_crosses[region];
     all->counts[COUNT_CROSSES] += (uint64_t)sector->n_crosses[region];
 }
@@ -200,6 +171,7 @@ static void start_search(search *in, const batch *all, const event_work *event, 
         .miss_var = cuts->fit.pointing_along * cuts->fit.pointing_along + reach * reach / 3,
         .missing_segment = cuts->missing_segment,
     };
+    in->kernels = context->following;
     in->which = all->search;
     in->claimed = event->claimed[sector];
     in->earlier = event->candidates;

@@ -1,40 +1,24 @@
-/* Following a track from two regions into the third. Two crosses and the target fix a track well enough to say where
- * it passes the third region, so only the segments near that place are tried, however many the region has.
- * Tilted frame, cm. */
+/* Following tracks from two regions into the third. An index pairs only the crosses that may belong to one track, and
+ * each pair is continued only with the segments near its forecast, however many the third region has. */
 #pragma once
 
 #include "cluster/cross_index.h"
+#include "geometry/simd/isa.h"
 #include "reco/engines/finding/seed.h"
 
-/* Two quantities that all crosses of one track have in common, each with the reach of its error. */
 typedef struct {
-    key_interval azimuth; /* y over the distance from the beam */
-    key_interval launch;  /* the sine of the direction in which it left the target */
-} cross_keys;
+    int third;                /* the region that is followed into */
+    cross_set inners, outers; /* the crosses of the other two that may be paired */
+    float min_pair_evidence;
+    float min_rank;    /* of a pair with its continuation */
+    float rank_margin; /* how much worse than the best continuation of a pair the others may be */
+    /* Is called with a cross for each region. The one of the third region may be a lone segment. */
+    void (*take)(void *receiver, const cross *const points[N_REGIONS]);
+    void *receiver;
+} following_plan;
 
-cross_keys keys_of_cross(const sector_view *view, const cross *point, int region);
-
-/* What two crosses say of the third region. */
 typedef struct {
-    int region;
-    float chi2;             /* of the two crosses against one track from the target */
-    float x, x_var;         /* in the middle of the region */
-    float slope, slope_var; /* dx/dz there, and its variance once x is known */
-    float slope_by_x;       /* how the slope follows x */
-    float azimuth, y_var;
-} forecast;
+    void (*follow)(const sector_view *view, const following_plan *plan);
+} following_kernels;
 
-/* `inner` and `outer` are crosses of the two regions other than `third`. False where the chi2 is too large. */
-bool forecast_third_region(forecast *ahead, const sector_view *view, const cross *inner, const cross *outer, int third);
-
-/* The segments of the third region that a track may have there. */
-typedef struct {
-    int8_t segments[2]; /* the index of one in each superlayer, or -1 */
-    float rank;         /* their evidence, minus what they cost for missing the forecast */
-} continuation;
-
-enum { MAX_CONTINUATIONS = 5 };
-
-/* Finds the best few with a rank above `least`, best first, and returns their number. */
-int find_continuations(continuation best[MAX_CONTINUATIONS], const sector_view *view, const forecast *ahead,
-                       float least);
+const following_kernels *following_kernels_for(simd_isa isa);

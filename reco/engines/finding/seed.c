@@ -18,10 +18,8 @@ static bool is_lone(const cross *point)
     return (point->segments[0] | point->segments[1]) < 0;
 }
 
-cross point_of_segments(const sector_view *view, int region, const int8_t segments[2])
+cross point_of_lone_segment(const sector_view *view, int region, const int8_t segments[2])
 {
-    if (segments[0] >= 0 && segments[1] >= 0)
-        return cross_of(view->sector, view->planes, region, segments[0], segments[1]);
     const int k = 2 * region + (segments[0] < 0);
     const segment *line = &view->sector->segments[k][segments[k % 2]];
     const float z = view->bends->z[region];
@@ -82,7 +80,7 @@ bool seed_track(track_seed *seed, const sector_view *view, const cross *const po
     for (int r = 0; r < N_REGIONS; r++) {
         seed->x[r] = points[r]->x;
         seed->y[r] = points[r]->y;
-        radius[r] = radius_of(points[r]->x, points[r]->z);
+        radius[r] = RADIUS_OF(points[r]->x, points[r]->z);
         y_var[r] = points[r]->y_var;
     }
     float azimuth = common_azimuth(radius, seed->y, y_var, &azimuth_chi2);
@@ -96,8 +94,8 @@ bool seed_track(track_seed *seed, const sector_view *view, const cross *const po
 
     seed->chi2 = 0;
     for (int r = 0; r < N_REGIONS; r++) {
-        const float tx = seed->tx[r], slope_error = sine_leeway(bend) * (1 + tx * tx);
-        const float ty = azimuth * radius_of(tx, 1);
+        const float tx = seed->tx[r], slope_error = SINE_LEEWAY(fabsf(bend)) * (1 + tx * tx);
+        const float ty = azimuth * RADIUS_OF(tx, 1);
         const segment *pair[2] = {NULL, NULL};
         for (int k = 2 * r; k < 2 * r + 2; k++) {
             if (points[r]->segments[k % 2] < 0)
@@ -111,8 +109,8 @@ bool seed_track(track_seed *seed, const sector_view *view, const cross *const po
         if (pair[0] && pair[1]) {
             const superlayer_plane *both = &planes[r + r];
             const float stereo = both[0].dx_dy - both[1].dx_dy, lever = (both[1].z - both[0].z) * slope_error;
-            const float turn = sideways_leeway(bend);
-            seed->y[r] = stereo_y(both, pair[0]->u, pair[1]->u, tx);
+            const float turn = SIDEWAYS_LEEWAY(fabsf(bend));
+            seed->y[r] = STEREO_Y(both, pair[0]->u, pair[1]->u, tx);
             y_var[r] = (pair[0]->u_var + pair[1]->u_var + lever * lever) / (stereo * stereo) + turn * turn;
         }
     }
@@ -126,14 +124,14 @@ bool seed_track(track_seed *seed, const sector_view *view, const cross *const po
 void start_fit(track_estimate *estimate, const track_seed *seed, const superlayer_plane planes[N_SUPERLAYERS],
                const sector_clusters *sector, const int8_t segments[N_SUPERLAYERS])
 {
-    const float azimuth = seed->y[0] / radius_of(seed->x[0], region_z(planes, 0));
+    const float azimuth = seed->y[0] / RADIUS_OF(seed->x[0], region_z(planes, 0));
     *estimate = (track_estimate){.mass = (float)PION_MASS, .mean_squared_mass = (float)(PION_MASS * PION_MASS)};
     for (int k = 0; k < N_SUPERLAYERS; k++) {
         const int r = k / 2;
         const float dz = planes[k].z - region_z(planes, r), tx = slope_in_superlayer(seed, k);
         float *state = estimate->states[k];
         state[TX] = tx;
-        state[TY] = azimuth * radius_of(tx, 1);
+        state[TY] = azimuth * RADIUS_OF(tx, 1);
         state[X] = seed->x[r] + seed->tx[r] * dz;
         state[Y] = seed->y[r] + state[TY] * dz;
         state[QP] = seed->qp;

@@ -17,11 +17,8 @@ typedef struct {
 } sector_view;
 
 /* The log likelihood that a miss of the target costs. It grows only linearly, because decays give misses a long tail.
- */
-static inline float cost_of_miss(float chi2)
-{
-    return sqrtf(1 + 2 * chi2) - 1;
-}
+ * `root` takes the square root of a float or of a vector. */
+#define COST_OF_MISS(root, chi2) (root(1 + 2 * (chi2)) - 1)
 
 typedef struct {
     float x[N_REGIONS], y[N_REGIONS], tx[N_REGIONS]; /* in the middle of each region */
@@ -31,8 +28,8 @@ typedef struct {
     float chi2;
 } track_seed;
 
-/* Stands for a region with the given segment of each superlayer. One of the two may be -1: the other is then "lone". */
-cross point_of_segments(const sector_view *view, int region, const int8_t segments[2]);
+/* Stands in for the cross of a region in which one of the two `segments` is -1. */
+cross point_of_lone_segment(const sector_view *view, int region, const int8_t segments[2]);
 
 /* `points` has a cross for each region, of which one may be a lone segment. Returns false as soon as the chi2 or the
  * miss is too large. */
