@@ -2,8 +2,10 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "data/event.h"
+#include "data/large_pages.h"
 #include "geometry/vector.h"
 
 typedef struct {
@@ -52,20 +54,23 @@ static bool within_reach(const box_plan *plan, double step, vec3 tilted)
 typedef struct {
     field_grid *grid;
     const magnetic_field *field;
-    double largest;
+    double per_quantum, largest;
 } sampler;
 
 /* Stores the sum of the two magnets' fields, which are given in the sector frame at scale 1. */
-static void set_node(sampler *with, field_node *node, vec3 torus, vec3 solenoid)
+static inline void set_node(sampler *with, field_node *node, vec3 torus, vec3 solenoid)
 {
     const vec3 b = sector_to_tilted(
         vec3_add_scaled(vec3_scale(torus, with->field->torus_scale), with->field->solenoid_scale, solenoid));
-    const double components[3] = {b.x, b.y, b.z}, per_quantum = 1 / with->grid->quantum;
+    const double components[3] = {b.x, b.y, b.z};
+    double largest = with->largest;
+#pragma GCC unroll 3
     for (int i = 0; i < 3; i++) {
-        const double size = fabs(components[i]), quanta = components[i] * per_quantum;
-        with->largest = size > with->largest ? size : with->largest;
+        const double size = fabs(components[i]), quanta = components[i] * with->per_quantum;
+        largest = size > largest ? size : largest;
         node->b[i] = (int16_t)(fabs(quanta) < INT16_MAX ? quanta + copysign(0.5, quanta) : 0);
     }
+    with->largest = largest;
 }
 
 /* Fills the nodes at y and -y in every sector. Mirrored in y, the solenoid negates By and keeps Bx and Bz; a symmetric
@@ -117,15 +122,17 @@ bool field_grid_init(field_grid *grid, const magnetic_field *field, double step)
     }
     const int sectors = magnets_are_symmetric(field->maps) ? 1 : N_SECTORS;
     grid->sector_stride = sectors > 1 ? count : 0;
-    grid->nodes = calloc((size_t)sectors * count, sizeof *grid->nodes);
+    const size_t size = (size_t)sectors * count * sizeof *grid->nodes;
+    grid->nodes = malloc_large_pages(size);
     if (!grid->nodes)
         return false;
+    memset(grid->nodes, 0, size);
 
     /* The real magnets stay under this. A map that does not is sampled a second time, with the range that it needs. */
     double range = 7 * fmax(fmax(fabs(field->torus_scale), fabs(field->solenoid_scale)), 1e-6);
     for (int attempt = 0; attempt < 2; attempt++) {
         grid->quantum = (float)(range / (INT16_MAX - 1));
-        sampler with = {grid, field, 0};
+        sampler with = {.grid = grid, .field = field, .per_quantum = 1 / grid->quantum};
         for (int i = 0; i < FIELD_BOXES; i++)
             fill_box(&with, i);
         if (with.largest <= range)

@@ -21,25 +21,27 @@ typedef struct {
     vfloat weights[SUPERLAYER_LAYERS];
 } trial_hits;
 
-/* The log likelihood ratio of each trial, with the start time fitted, and with the worst hit left out if that helps. */
-static vfloat weigh_trials(const trial_hits *hits)
+/* The log likelihood ratio of each trial, with the start time fitted, and with the worst hit left out if that helps.
+ * The hit that is left out is taken to have the mean height of the Gaussians, which saves a logarithm for each. */
+SIMD_INLINE vfloat weigh_trials(const trial_hits *hits, float n_hits)
 {
-    vfloat total = splat(0), mean = splat(0);
+    vfloat total = splat(0), mean = splat(0), product = splat(1);
     UNROLLED(i, 0, SUPERLAYER_LAYERS) {
         total += hits->weights[i];
         mean += hits->weights[i] * hits->residuals[i];
+        product *= vmax(hits->weights[i], splat(1));
     }
     const vfloat per_total = 1 / total;
     mean *= per_total;
-    vfloat ratio = log_root_two_pi - 0.5F * rough_log(total), gain_without_one = splat(0);
+    vfloat chi2 = splat(0), worst_chi2 = splat(0);
     UNROLLED(i, 0, SUPERLAYER_LAYERS) {
-        const vfloat weight = hits->weights[i], off = hits->residuals[i] - mean;
-        const vfloat height = 0.5F * rough_log(weight) - log_root_two_pi, half_chi2 = 0.5F * weight * off * off;
-        const vfloat gain = half_chi2 / (1.001F - weight * per_total) - height + log_odds_of_outlier;
-        ratio += only_if(weight > 0, height - half_chi2);
-        gain_without_one = vmax(only_if(weight > 0, gain), gain_without_one);
+        const vfloat weight = hits->weights[i], off = hits->residuals[i] - mean, own_chi2 = weight * off * off;
+        chi2 += own_chi2;
+        worst_chi2 = vmax(own_chi2 / (1.001F - weight * per_total), worst_chi2);
     }
-    return ratio + gain_without_one;
+    const vfloat height = (0.5F / n_hits) * rough_log(product) - log_root_two_pi;
+    const vfloat gain_without_one = vmax(0.5F * worst_chi2 - height + log_odds_of_outlier, splat(0));
+    return log_root_two_pi - 0.5F * rough_log(total) + n_hits * height - 0.5F * chi2 + gain_without_one;
 }
 
 float evidence_of_times(const segment_finder *finder, int sector, int superlayer, const segment *line,
@@ -68,13 +70,14 @@ float evidence_of_times(const segment_finder *finder, int sector, int superlayer
             const float wire = plane->pitch * wire_coordinate(layer, line->anchor + offsets[layer]);
             const vfloat doca = vabs(u + slope * ((float)layer - 2.5F) - wire) * cosine;
             vfloat time_per_cm;
-            const vfloat time = time_at(&curve, vmin(doca, curve.edge), &time_per_cm), sigma = error * time_per_cm;
+            const vfloat time = time_without_walk(&curve, vmin(doca, curve.edge), &time_per_cm),
+                         sigma = error * time_per_cm;
             const vfloat residual = (hits->times[layer] - time) * per_window;
             const vmask has_hit = residual < INFINITY;
             seen.residuals[layer] = only_if(has_hit, residual);
             seen.weights[layer] = only_if(has_hit, 1 / (sigma * sigma + time_floor * time_floor));
         }
-        best = vmax(weigh_trials(&seen), best);
+        best = vmax(weigh_trials(&seen, (float)count_bits(line->layers_with_hit)), best);
     }
     return largest_lane(best) - log_of_choice;
 }

@@ -12,6 +12,8 @@ static inline void *malloc_large_pages(size_t size)
     void *memory = NULL;
     if (size < LARGE_PAGE)
         return malloc(size);
+    /* A last page that would be more than half used is worth its waste. */
+    size += size % LARGE_PAGE > LARGE_PAGE / 2 ? LARGE_PAGE - size % LARGE_PAGE : 0;
     if (posix_memalign(&memory, LARGE_PAGE, size) != 0)
         return NULL;
     /* This is only advice, and where it is not taken the memory works all the same. */

@@ -51,12 +51,18 @@ SIMD_INLINE void shape_curve(drift_curve *curve, const lane_constants *cell, con
     curve->walk_slope = 0.5F * cell->powers[0];
 }
 
-/* The time at a distance from 0 to the edge, and its slope, which is kept positive where the curve turns over. */
+/* The time at a distance from 0 to the edge and its slope, without the few ns of time walk. */
+SIMD_INLINE vfloat time_without_walk(const drift_curve *curve, vfloat x, vfloat *slope)
+{
+    const vfloat *k = curve->powers;
+    *slope = k[0] + x * (2 * k[1] + x * (3 * k[2] + x * 4 * k[3]));
+    return x * (k[0] + x * (k[1] + x * (k[2] + x * k[3])));
+}
+
+/* The whole time, and its slope, which is kept positive where the curve turns over. */
 SIMD_INLINE vfloat time_at(const drift_curve *curve, vfloat x, vfloat *slope)
 {
-    const vfloat *k = curve->powers, walk = curve->walk_cubed / (curve->walk_cubed + x * x * x);
-    *slope = vmax(k[0] + x * (2 * k[1] + x * (3 * k[2] + x * 4 * k[3])) +
-                      only_if(x > 0, curve->walk_slope * walk * (3 * walk - 2)),
-                  curve->walk_slope);
-    return x * (k[0] + x * (k[1] + x * (k[2] + x * k[3])) + curve->walk_slope * walk);
+    const vfloat time = time_without_walk(curve, x, slope), walk = curve->walk_cubed / (curve->walk_cubed + x * x * x);
+    *slope = vmax(*slope + only_if(x > 0, curve->walk_slope * walk * (3 * walk - 2)), curve->walk_slope);
+    return time + x * curve->walk_slope * walk;
 }
