@@ -105,7 +105,8 @@ void wire_tables_init(wire_tables *wires, const detector *dc, const wire_table_c
     const vec3 target = sector_to_tilted((vec3){0, 0, (choices->target_from + choices->target_to) / 2});
     wires->target = (target_place){.x = (float)target.x,
                                    .z = (float)target.z,
-                                   .half_length = (float)(choices->target_to - choices->target_from) / 2};
+                                   .half_length = (float)(choices->target_to - choices->target_from) / 2,
+                                   .upstream = choices->target_from < 0 ? (float)-choices->target_from : 0};
     wires->polarity = (float)((choices->torus_scale > 0) - (choices->torus_scale < 0));
     wires->has_beam_term = false;
     wires->n_delays = wires->n_windows = 0;

@@ -66,6 +66,7 @@ typedef DRIFT_CONSTANTS_OF(float) drift_constants;
 typedef struct {
     float x, z;
     float half_length;
+    float upstream; /* how far it is upstream of z = 0, or 0 */
 } target_place;
 
 typedef struct {

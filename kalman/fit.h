@@ -38,7 +38,7 @@ enum { SITE_HITS = 2 * SUPERLAYER_LAYERS };
         real mean_squared_mass; /* over the species that it may be, for scattering */                                  \
         real beam_x, beam_y;    /* in the sector's untilted frame */                                                   \
         real held;              /* 1 where pointing at the target counts in the fit (kalman/pointing.h), else 0 */     \
-        real padding;           /* lanes load four floats at a time */                                                 \
+        real guided;            /* the same, for the choice of hits and their sides */                                 \
     }
 
 /* What every iteration reports. */

@@ -89,8 +89,7 @@ static void anneal(drift_bundle *all)
     filter_backward(tracks);
     forward_filter filter;
     filter_start(tracks, &filter, tracks->estimate.mean_squared_mass);
-    filter_hold(tracks, &filter,
-                splat(1)); /* the target always helps to choose sides, even where the result is a free fit */
+    filter_hold(tracks, &filter, tracks->estimate.guided);
     vfloat u_by_time[N_SUPERLAYERS], u_before[N_SUPERLAYERS];
     for (int k = 0; k < N_SUPERLAYERS; k++) {
         const lane_estimate *estimate = &tracks->estimate;

@@ -72,7 +72,7 @@ static const cut_description cuts[] = {
     {"candidate.max_chi2", offsetof(reco_cuts, candidate_chi2), false, 35, 0, 1e6, "",
      "For the slopes and the azimuths of five or six segments against a track through them; some seven degrees of "
      "freedom."},
-    {"candidate.max_miss", offsetof(reco_cuts, max_miss), false, 30, 1, 500, "cm",
+    {"candidate.max_miss", offsetof(reco_cuts, max_miss), false, 45, 1, 500, "cm",
      "How far across its direction a track may pass the origin. It admits decays of strange particles."},
     {"candidate.max_per_sector", offsetof(reco_cuts, max_candidates), true, 48, 1, MAX_SECTOR_CANDIDATES, "",
      "Bounds the work: the best are kept. The event is flagged as busy unless the rest are mere variants of them."},

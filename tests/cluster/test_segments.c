@@ -18,7 +18,7 @@ typedef struct {
     mapped_hit storage[1000];
     int n_hits;
     hit_map map;
-    segment found[N_SUPERLAYERS][MAX_SEGMENTS];
+    segment found[N_SUPERLAYERS][MAX_SEGMENTS + SEGMENT_PADDING];
     bool busy;
 } bench;
 
@@ -198,7 +198,7 @@ static void a_cross_lies_where_the_track_passed(void **state)
                                     .n_segments = {[4] = search(b, 4), [5] = search(b, 5)}};
     cross crosses[MAX_CROSSES];
     const reco_settings settings = reco_default_settings();
-    assert_int_equal(find_crosses(&sector, planes, 2, &settings.cuts.crosses, crosses), 1);
+    assert_int_equal(cluster_kernels_for(isa_best())->cross(&sector, planes, 2, &settings.cuts.crosses, crosses), 1);
     assert_float_equal(crosses->x, x, 3 * sqrtf(crosses->x_var));
     assert_float_equal(crosses->y, y, 3 * sqrtf(crosses->y_var));
     assert_true(crosses->y_var < 10 * 10);

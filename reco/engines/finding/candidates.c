@@ -155,6 +155,9 @@ static bool may_have_track(const reco_cuts *cuts, const sector_clusters *sector,
     return superlayers >= cuts->min_superlayers && with_unclaimed >= cuts->own_segments;
 }
 
+/* The solenoid is a lens. Slow tracks from upstream of it seem to come from much further away than they do. */
+static const float miss_per_cm_upstream = 1;
+
 static void start_search(search *in, const batch *all, const event_work *event, int sector)
 {
     const reco_context *context = all->context;
@@ -167,7 +170,7 @@ static void start_search(search *in, const batch *all, const event_work *event, 
         .sector = &event->sectors[sector],
         .max_chi2 = cuts->candidate_chi2,
         .max_pair_chi2 = cuts->two_cross_chi2,
-        .max_miss = cuts->max_miss + reach,
+        .max_miss = cuts->max_miss + reach + miss_per_cm_upstream * context->wires.target.upstream,
         .miss_var = cuts->fit.pointing_along * cuts->fit.pointing_along + reach * reach / 3,
         .missing_segment = cuts->missing_segment,
     };

@@ -11,7 +11,7 @@ void start_timed_track(const batch *all, timed_track *track, candidate *origin)
 {
     track->drift.fit = origin->fit;
     track->mass = assume_usual_mass(&all->context->masses, &track->drift.fit.estimate);
-    track->drift.fit.estimate.held = 1;
+    track->drift.fit.estimate.held = track->drift.fit.estimate.guided = 1;
     track->drift.map = &origin->event->map;
     track->drift.prior_time = track->drift.prior_weight = 0;
     forget_hits(&track->drift);
@@ -211,6 +211,33 @@ static void start_round(batch *all, event_work *event)
     }
 }
 
+/* Whether the fit kept a fair score, but gave up one of its candidate's segments. */
+static bool has_lost_a_segment(const batch *all, const timed_track *track)
+{
+    return track->score >= all->cuts->min_score && track->n_superlayers < count_segments(track->origin->segments);
+}
+
+/* The target guides the choice of sides. It can lead a daughter of a decay astray, to a track that points at the target
+ * but misses the hits of a superlayer or two. Such tracks get a second fit without the target, and keep the better. */
+static void retry_without_target(batch *all, timed_track *next, const timed_track *end)
+{
+    while (next < end) {
+        timed_track *first_fits[MAX_RESCUE_STARTS], *queue[MAX_RESCUE_STARTS], *retries = all->free.trials;
+        int count = 0;
+        for (; next < end && count < MAX_RESCUE_STARTS; next++)
+            if (has_lost_a_segment(all, next)) {
+                timed_track *retry = queue[count] = &retries[count];
+                start_timed_track(all, retry, next->origin);
+                retry->drift.fit.estimate.held = retry->drift.fit.estimate.guided = 0;
+                first_fits[count++] = next;
+            }
+        iterate_to_convergence(all, queue, count, SEARCH);
+        for (int i = 0; i < count; i++)
+            if (retries[i].n_superlayers > first_fits[i]->n_superlayers && retries[i].score > first_fits[i]->score)
+                *first_fits[i] = retries[i];
+    }
+}
+
 void fit_time_based(batch *all)
 {
     event_work *const end = all->events + all->n_events;
@@ -225,6 +252,7 @@ void fit_time_based(batch *all)
         for (int i = 0; i < count; i++)
             queue[i] = &started[i];
         iterate_to_convergence(all, queue, count, SEARCH);
+        retry_without_target(all, started, started + count);
         all->counts[COUNT_TB_FITS] += (uint64_t)count;
 
         if (count == 0)
