@@ -14,7 +14,7 @@ static const char *mode_name(const weak_mode *mode, char name[static MODE_NAME_S
     static const char *const rotations[] = {
         [WEAK_AZIMUTH] = "rotation of the sector about the beam line",
         [WEAK_POLAR_ANGLE] = "rotation of the sector about the target, in polar angle",
-        [WEAK_SIDEWAYS] = "rotation of the sector about the target, sideways",
+        [WEAK_ROLL] = "rotation of the sector in the plane of its wires (a common dtheta_z)",
     };
     if (mode->kind != WEAK_OTHER)
         return rotations[mode->kind];

@@ -92,7 +92,7 @@ static void set_errors(sector_alignment *alignment, const mode_set *modes, const
 static double sector_rotation(weak_mode_kind kind, const sector_setup *setup, double direction[N])
 {
     static const vec3 axes[] = {
-        [WEAK_AZIMUTH] = {0, 0, 1}, [WEAK_POLAR_ANGLE] = {0, 1, 0}, [WEAK_SIDEWAYS] = {1, 0, 0}};
+        [WEAK_AZIMUTH] = {0, 0, 1}, [WEAK_POLAR_ANGLE] = {0, 1, 0}, [WEAK_ROLL] = {SIN_TILT, 0, COS_TILT}};
     const vec3 axis = sector_to_tilted(axes[kind]), pivot = lab_to_tilted(setup->target, setup->sector);
     chamber_layout turned;
     for (int region = 0; region < N_REGIONS; region++)

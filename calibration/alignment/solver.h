@@ -8,7 +8,7 @@
 typedef enum {
     WEAK_AZIMUTH,     /* about the beam line */
     WEAK_POLAR_ANGLE, /* about the sector's y axis */
-    WEAK_SIDEWAYS,    /* about the sector's x axis, which is across the beam in the sector's middle plane */
+    WEAK_ROLL, /* about the normal of the wire planes. It hardly moves the chambers' centres, so it is the weakest */
     WEAK_OTHER,
 } weak_mode_kind;
 

@@ -85,6 +85,9 @@ static void one_foil_leaves_three_rotations_to_the_prior(void **state)
     assert_recovered(&result, truth, *state, 0.1);
     for (weak_mode_kind kind = 0; kind < WEAK_OTHER; kind++)
         assert_int_equal(result.sectors[0].weak_modes[kind].kind, kind);
+    /* The roll turns three regions alike, and nothing but their three priors holds it. */
+    const double roll_error = parameter_prior_width(ROTATION_Z) * DEGREE / sqrt(N_REGIONS);
+    assert_float_equal(result.sectors[0].weak_modes[WEAK_ROLL].error / roll_error, 1, 0.15);
     dc_error doubt;
     assert_false(alignment_doubts_target(&result, &doubt));
     assert_true(alignment_focusing_shift(&result) == 0);
