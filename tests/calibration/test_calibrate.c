@@ -84,6 +84,9 @@ static void wide_hits_dead_wires_and_the_start_time(void **state)
             const double distance = real->d_max * tenths / 10;
             assert_float_equal(drift_resolution(fitted, distance) / drift_resolution(real, distance), 1, 0.08);
         }
+        /* Tracks fill a cell evenly. The hits next to the wire must count too, since they tell T0 from v0. */
+        const superlayer_sums *sums = &result->after.superlayers[superlayer];
+        assert_true(sums->bins[0].ndf > 0.6 * sums->bins[DISTANCE_BINS / 2].ndf);
     }
     for (int layer = 12; layer < 15; layer++)
         for (int wire = 32; wire < 48; wire++)
