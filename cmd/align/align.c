@@ -114,6 +114,7 @@ int align_command(int argc, char **argv)
     const option_group groups[] = {
         {"Alignment", specs, &chosen},
         {"Events and threads", job_window_options, &options},
+        {NULL, job_run_options, &options},
         {NULL, job_thread_options, &options},
         {"Reconstruction", job_engine_options, &options},
         {"Field", field_options, &options.conditions},

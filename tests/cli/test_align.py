@@ -78,6 +78,14 @@ class Align(CliTest):
         thick = Sample(self.folder, "thick", 300, *SECTOR_1, *MAGNETS_OFF).hits
         self.assertIn("warning", self.align(thick, "--target", -3, *few, "-f").stderr)
 
+    def test_run_chooses_the_constants(self):
+        snapshot = tables.Snapshot(self.folder / "ccdb.sqlite")
+        snapshot.add(tables.BEAM, [(0, 0, 0, 0, 0.5)], runs=(12, 12))
+        arguments = (self.straight, "--target", -3, "--sectors", 1, "-n", 200, "--passes", 1, "--json", "-f")
+        own, other = (json.loads(self.align(*arguments, "--ccdb", snapshot.path, *run).stdout)["sectors"][0]
+                      for run in ((), ("--run", 12)))
+        self.assertAlmostEqual(abs(other["first_pass"]["miss_mm"] - own["first_pass"]["miss_mm"]), 5, delta=0.5)
+
     def test_bad_options(self):
         self.assertIn("no target", self.align(self.straight, expect=2).stderr)
         for bad in (("--target", "-5:0"), ("--target", "1,1"), ("--sectors", "1,7"), ("--momentum", "3:2")):
