@@ -1,5 +1,6 @@
 """dcreco monitor names each injected fault and no other, and is silent on a healthy run."""
 
+import html
 import json
 import random
 import re
@@ -56,8 +57,12 @@ class Monitor(CliTest):
         chance = random.Random(3)
         sizes = (0.1, 0.1, 0.1, 0, 0.02, 0.1)
         rows = [(r, s, 0, *(chance.gauss(0, size) for size in sizes)) for r, s in tables.indices(3, 6)]
-        report = monitor(self.simulate(constants={tables.ALIGNMENT: rows}))
-        self.assertIn("dcreco align", self.only_finding(report, "alignment")["remedy"])
+        page = self.folder / "health.html"
+        report = monitor(self.simulate(constants={tables.ALIGNMENT: rows}), "--html", page)
+        remedy = self.only_finding(report, "alignment")["remedy"]
+        self.assertIn("dcreco align", remedy)
+        self.assertIn(remedy, html.unescape(re.sub("</?code>", "", page.read_text())))
+        self.assertIn("<code>--constants</code>", page.read_text())
 
     def test_a_late_superlayer(self):
         late = tables.t0_rows(lambda sector, superlayer, slot, cable: 30 * (superlayer == 4))

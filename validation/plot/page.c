@@ -1,5 +1,7 @@
 #include "validation/plot/page.h"
 
+#include <string.h>
+
 #include "validation/plot/svg.h"
 
 static const char STYLE[] =
@@ -30,7 +32,7 @@ static const char STYLE[] =
     ".prose td:first-of-type{white-space:nowrap}.quiet{color:var(--soft)}\n"
     ".alert{background:var(--card);border:1px solid var(--line);border-left:5px solid var(--bad);border-radius:8px;"
     "padding:10px 16px 2px;margin:0 0 12px}.alert h3{font-size:16px;margin:0;color:var(--bad)}"
-    ".alert p{color:var(--ink)}\n"
+    ".alert p{color:var(--ink)}.alert code{white-space:nowrap}\n"
     /* Plots. */
     ".plots>svg{width:100%;height:auto;padding:8px 4px 4px;break-inside:avoid}\n"
     "text{font-size:12px;fill:var(--ink)}.tick{font-size:10.5px;fill:var(--soft)}.note{font-size:10.5px}\n"
@@ -116,12 +118,25 @@ void page_list_item(FILE *stream, const char *class_name, const char *text)
     fputs("</li>\n", stream);
 }
 
+/* A browser would break a line after the dashes of an option, so each option becomes a piece of code. */
+static void write_with_options(FILE *stream, const char *text)
+{
+    while (*text) {
+        const size_t letters = strncmp(text, "--", 2) ? 0 : strspn(text, "-abcdefghijklmnopqrstuvwxyz");
+        const size_t length = letters ? letters : strcspn(text + 1, "-") + 1;
+        fputs(letters ? "<code>" : "", stream);
+        xml_text_part(stream, text, length);
+        fputs(letters ? "</code>" : "", stream);
+        text += length;
+    }
+}
+
 void page_alert(FILE *stream, const char *title, const char *text, const char *remedy)
 {
     fputs("<div class='alert'>", stream);
     write_element(stream, "h3", title);
     write_element(stream, "p", text);
     fputs("<p><b>What to do:</b> ", stream);
-    xml_text(stream, remedy);
+    write_with_options(stream, remedy);
     fputs("</p></div>\n", stream);
 }

@@ -17,7 +17,12 @@ static bool is_forbidden(const char *text)
 
 void xml_text(FILE *stream, const char *text)
 {
-    while (*text) {
+    xml_text_part(stream, text, strlen(text));
+}
+
+void xml_text_part(FILE *stream, const char *text, size_t length)
+{
+    for (const char *end = text + length; text < end;) {
         const int size = utf8_character_size(text);
         if (size == 0 || is_forbidden(text))
             fputs(UTF8_REPLACEMENT, stream);

@@ -15,6 +15,8 @@ typedef struct {
 /* Writes any bytes as text that is safe in an element or a quoted attribute of XML and HTML. Control characters and
  * bytes that are not UTF-8 become U+FFFD. */
 void xml_text(FILE *stream, const char *text);
+/* The same for the characters that begin in the first `length` bytes of the string. */
+void xml_text_part(FILE *stream, const char *text, size_t length);
 
 /* Opens a picture. `title` names it for screen readers; `css` is a style sheet from the calling code, or NULL. */
 void svg_begin(FILE *stream, double width, double height, const char *title, const char *css);
