@@ -94,6 +94,7 @@ diagnosis *diagnose(const run_data *data)
     check_wires(result->checks, &result->health);
     check_timing(result->checks, &result->health);
     check_vertices(result->checks, &result->health);
+    reconsider_resolution(result->checks, &result->health);
     check_tracking(result->checks, &result->health);
     for (check_id id = 0; id < N_CHECKS; id++)
         result->counts[result->checks[id].verdict]++;

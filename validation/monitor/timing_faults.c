@@ -5,7 +5,7 @@
 #include "calibration/timing/resolution.h"
 #include "calibration/timing/solver.h"
 
-/* With fewer measurements than this, an error from the normal equations  is not reliable. */
+/* With fewer measurements than this, an error from the normal equations is not reliable. */
 enum { FEWEST_HITS = 50 };
 /* Pulls have long tails, and one wrong track spoils many hits. Their width therefore varies up to this many times as
  * much as that of independent Gaussian pulls would. */

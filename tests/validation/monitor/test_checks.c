@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "validation/monitor/checks/timing.h"
 #include "validation/monitor/checks/wires.h"
 
 #include <cmocka.h>
@@ -82,6 +83,26 @@ static void a_few_dead_wires_are_no_fault(void **state)
     assert_non_null(strstr(found.evidence, "do no harm: 3"));
 }
 
+static verdict judge_resolution(double pull, verdict alignment)
+{
+    run_health *health = calloc(1, sizeof *health);
+    health->timing.pulls[4] = (measured_value){pull, 0.01};
+    check checks[N_CHECKS] = {[CHECK_ALIGNMENT].verdict = alignment};
+    check_timing(checks, health);
+    reconsider_resolution(checks, health);
+    free(health);
+    return checks[CHECK_RESOLUTION].verdict;
+}
+
+static void misalignment_is_not_taken_for_a_poor_resolution(void **state)
+{
+    (void)state;
+    assert_int_equal(judge_resolution(1.25, VERDICT_FINE), VERDICT_FAULT);
+    assert_int_equal(judge_resolution(1.25, VERDICT_FAULT), VERDICT_NOT_JUDGED);
+    assert_int_equal(judge_resolution(1.6, VERDICT_FAULT), VERDICT_FAULT);
+    assert_int_equal(judge_resolution(1.05, VERDICT_FAULT), VERDICT_FINE);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -90,6 +111,7 @@ int main(void)
         cmocka_unit_test(long_evidence_is_cut_off),
         cmocka_unit_test(a_region_that_no_track_survives_is_found_from_the_other_sectors),
         cmocka_unit_test(a_few_dead_wires_are_no_fault),
+        cmocka_unit_test(misalignment_is_not_taken_for_a_poor_resolution),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -21,6 +21,7 @@ typedef struct {
     vec3 beam;
     double solenoid_shift;
     double sector_2_shift; /* along the beam */
+    double displacement;   /* of all tracks, across their direction in the plane of the beam */
     double target_length;
     double outlier_share;
 } experiment;
@@ -60,8 +61,8 @@ static sampled_track make_track(gsl_rng *random, const experiment *truth, double
         .q_over_p = (float)start.q_over_p,
         .theta = (float)acos(u.z),
         .phi = (float)atan2(u.y, u.x),
-        .vz = (float)(at.z + (sector == 1) * truth->sector_2_shift + (wildness - 1) * gsl_rng_uniform(random) +
-                      gsl_ran_gaussian(random, VZ_ERROR)),
+        .vz = (float)(at.z + (sector == 1) * truth->sector_2_shift + truth->displacement / sin(theta) +
+                      (wildness - 1) * gsl_rng_uniform(random) + gsl_ran_gaussian(random, VZ_ERROR)),
         .vz_error = (float)VZ_ERROR,
         .miss = (float)((at.x * u.y - at.y * u.x) / hypot(u.x, u.y) + gsl_ran_gaussian(random, wildness * MISS_ERROR)),
         .miss_error = (float)MISS_ERROR,
@@ -122,6 +123,19 @@ static void a_shifted_sector_is_found_in_a_long_target(void **state)
         assert_true(sector == 1 ? model.vz_shifts[sector].value > 0.6 : model.vz_shifts[sector].value < 0.45);
 }
 
+/* A common displacement of the tracks moves vz by 1 / sin(theta). The target's place takes up the mean of that. */
+static void shifts_of_vz_count_from_their_mean(void **state)
+{
+    const double displacement = 0.5, low = 10 * DEGREE, high = 38 * DEGREE;
+    const double mean = log(tan(high / 2) / tan(low / 2)) / (high - low),
+                 mean_square = (1 / tan(low) - 1 / tan(high)) / (high - low);
+    const vertex_model model =
+        fit((experiment){.maps = *state, .displacement = displacement, .target_length = 5}, EVENTS);
+    assert_true(model.misalignment_sigmas > 10);
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        assert_agrees(model.vz_shifts[sector], displacement * sqrt(mean_square - mean * mean), 0.1);
+}
+
 static void few_tracks_give_no_result(void **state)
 {
     const vertex_model model = fit((experiment){.maps = *state, .target_length = 5}, 5);
@@ -135,6 +149,7 @@ int main(void)
         cmocka_unit_test(beam_and_solenoid_are_told_apart),
         cmocka_unit_test(one_sided_outliers_move_nothing),
         cmocka_unit_test(a_shifted_sector_is_found_in_a_long_target),
+        cmocka_unit_test(shifts_of_vz_count_from_their_mean),
         cmocka_unit_test(few_tracks_give_no_result),
     };
     return cmocka_run_group_tests(tests, built_in_field_setup, built_in_field_teardown);

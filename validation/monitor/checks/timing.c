@@ -15,6 +15,9 @@ static const double LEAST_KEPT_SHARE = 0.5, USABLE_PULL = 1.5;
 /* ns. Beyond this, the fit drops the latest or the earliest hits, and the offset of the others is too small. */
 static const double LINEAR_OFFSETS = 10;
 
+/* In units of the resolution. A smaller change would be printed as 0.00. */
+static const double NO_DRIFT_CHANGE = 0.005;
+
 static const char TOO_FEW[] = "There are too few hits on tracks to tell.";
 static const char CALIBRATE[] = "Run 'dcreco calibrate INPUT... -o DIR', and then give --constants DIR.";
 
@@ -128,6 +131,8 @@ static void check_drift(check *result, const timing_faults *timing, bool has_wro
         check_give_up(result, T0S_FIRST);
     } else if (result->verdict == VERDICT_NOT_JUDGED) {
         check_say(result, TOO_FEW);
+    } else if (result->verdict == VERDICT_FINE && timing->drift_changes[worst].value < NO_DRIFT_CHANGE) {
+        check_say(result, "The hits give no reason to change the curves.");
     } else if (result->verdict == VERDICT_FINE) {
         check_say(result, "New curves would move the hits by at most %.2f times their resolution.",
                   timing->drift_changes[worst].value);
@@ -159,6 +164,17 @@ static void check_resolution(check *result, const timing_faults *timing)
                   worst + 1, timing->pulls[worst].value);
     if (result->verdict == VERDICT_FAULT)
         check_advise(result, CALIBRATE);
+}
+
+void reconsider_resolution(check checks[N_CHECKS], const run_health *health)
+{
+    if (checks[CHECK_ALIGNMENT].verdict != VERDICT_FAULT || checks[CHECK_RESOLUTION].verdict != VERDICT_FAULT)
+        return;
+    for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+        if (health->timing.pulls[superlayer].value > 1 + 2 * EXCESS_PULL_LIMIT)
+            return;
+    checks[CHECK_RESOLUTION] = (check){0};
+    check_give_up(&checks[CHECK_RESOLUTION], ALIGN_FIRST);
 }
 
 void check_timing(check checks[N_CHECKS], const run_health *health)

@@ -19,7 +19,6 @@ static const double MOSTLY_DECAYS = 1;
 static const double MM = 10; /* per cm */
 
 static const char TOO_FEW[] = "There are too few tracks to tell.";
-static const char ALIGN_FIRST[] = "The chambers must be aligned first.";
 
 double largest_vz_shift(const vertex_model *model)
 {
@@ -62,8 +61,9 @@ static void check_alignment(check *result, const vertex_model *model)
     if (model->misalignment_sigmas > SIGNIFICANT_SIGMAS && is_large) {
         result->verdict = VERDICT_FAULT;
         check_say(result,
-                  "The sectors disagree about where the tracks come from. The vertices of sector %d are off by "
-                  "%.1f mm along the beam, and those of sector %d by %.1f mm across it (rms). The alignment is "
+                  "The sectors disagree about where the tracks come from. The vertices of sector %d lie "
+                  "%.1f mm from the mean along the beam, and those of sector %d miss the beam line by %.1f mm (rms). "
+                  "The alignment is "
                   "missing or wrong, which also biases the momenta.",
                   vz_sector + 1, MM * vz, miss_sector + 1, MM * miss);
         check_advise(result, "Give the run period's alignment with --ccdb and --yaml, or fit one to a torus-off run "

@@ -20,9 +20,48 @@ static const double FAST_MOMENTUM = 2.5;
 /* A sector with fewer tracks may hold nothing but wrong ones. */
 enum { FEWEST_SECTOR_TRACKS = 10 };
 
+/* The derivatives of the mean vz of all tracks by the sector terms. */
+static void mean_vz_slopes(const track_list *sample, double slopes[N_VERTEX_PARAMETERS])
+{
+    double total_weight = 0, sums[N_VERTEX_PARAMETERS] = {0};
+    for (size_t i = 0; i < sample->count; i++) {
+        if (!sample->tracks[i].has_vertex)
+            continue;
+        const vertex_equation own = vertex_equation_of(&sample->tracks[i], MEASURE_VZ);
+        const double weight = 1 / (own.error * own.error);
+        for (int k = N_COMMON_PARAMETERS; k < N_SLOPES; k++)
+            sums[own.parameters[k]] += weight * own.slopes[k];
+        total_weight += weight;
+    }
+    for (int k = 0; k < N_VERTEX_PARAMETERS; k++)
+        slopes[k] = sums[k] / total_weight;
+}
+
+/* The shift from which those of the tracks are counted. A zeroed struct stands for no shift. */
+typedef struct {
+    double value, variance;
+    double covariances[N_VERTEX_PARAMETERS]; /* with each parameter */
+} shift_origin;
+
+/* A shift that all vertices share cannot be told from the place of the target, so the fit leaves it nearly arbitrary.
+ */
+static shift_origin mean_vz_shift(const vertex_solution *solution, const track_list *sample)
+{
+    double slopes[N_VERTEX_PARAMETERS];
+    mean_vz_slopes(sample, slopes);
+    shift_origin mean = {0};
+    for (int k = 0; k < N_VERTEX_PARAMETERS; k++) {
+        for (int m = 0; m < N_VERTEX_PARAMETERS; m++)
+            mean.covariances[k] += solution->covariance[k][m] * slopes[m];
+        mean.value += slopes[k] * solution->values[k];
+        mean.variance += slopes[k] * mean.covariances[k];
+    }
+    return mean;
+}
+
 /* The mean is weighted by the tracks' errors, so that a few badly measured ones do not dominate it. */
 static measured_value sector_shift(const vertex_solution *solution, const track_list *sample, int sector,
-                                   vertex_measure measure)
+                                   vertex_measure measure, const shift_origin *origin)
 {
     size_t count = 0;
     double total_weight = 0, square = 0, variance = 0;
@@ -31,9 +70,11 @@ static measured_value sector_shift(const vertex_solution *solution, const track_
             continue;
         const vertex_equation own = vertex_equation_of(&sample->tracks[i], measure);
         const double weight = 1 / (own.error * own.error);
-        double shift = 0;
+        double shift = -origin->value;
+        variance += weight * origin->variance;
         for (int k = N_COMMON_PARAMETERS; k < N_SLOPES; k++) {
             shift += own.slopes[k] * solution->values[own.parameters[k]];
+            variance -= 2 * weight * own.slopes[k] * origin->covariances[own.parameters[k]];
             for (int m = N_COMMON_PARAMETERS; m < N_SLOPES; m++)
                 variance +=
                     weight * own.slopes[k] * own.slopes[m] * solution->covariance[own.parameters[k]][own.parameters[m]];
@@ -44,7 +85,7 @@ static measured_value sector_shift(const vertex_solution *solution, const track_
     }
     if (count < FEWEST_SECTOR_TRACKS)
         return NOT_MEASURED;
-    return (measured_value){sqrt(square / total_weight), sqrt(variance / total_weight)};
+    return (measured_value){sqrt(square / total_weight), sqrt(fmax(variance, 0) / total_weight)};
 }
 
 static double root_mean_square(const measured_value shifts[N_SECTORS])
@@ -104,9 +145,10 @@ static measured_value beam_width(const vertex_solution *solution, const track_li
 
 static void describe(vertex_model *model, const vertex_solution *solution, const track_list *sample)
 {
+    const shift_origin mean_vz = mean_vz_shift(solution, sample), beam_line = {0};
     for (int sector = 0; sector < N_SECTORS; sector++) {
-        model->vz_shifts[sector] = sector_shift(solution, sample, sector, MEASURE_VZ);
-        model->miss_shifts[sector] = sector_shift(solution, sample, sector, MEASURE_MISS);
+        model->vz_shifts[sector] = sector_shift(solution, sample, sector, MEASURE_VZ, &mean_vz);
+        model->miss_shifts[sector] = sector_shift(solution, sample, sector, MEASURE_MISS, &beam_line);
     }
     model->misalignment_sigmas = sqrt(2 * solution->evidence_gain);
     model->unexplained_vz = solution->unexplained[MEASURE_VZ];

@@ -20,7 +20,8 @@ typedef struct {
     /* The true position minus the one that reconstruction assumed. */
     measured_value beam_x, beam_y, solenoid_z;
 
-    /* The root mean square by which misalignment moves the vz and the miss of a sector's tracks. */
+    /* The root mean square by which misalignment moves the vz and the miss of a sector's tracks. The shift of
+     * vz is counted from the mean of all tracks. */
     measured_value vz_shifts[N_SECTORS], miss_shifts[N_SECTORS];
     double misalignment_sigmas; /* the evidence for any misalignment at all, as a number of standard deviations */
 
