@@ -11,6 +11,21 @@
 
 enum { PDG_PION = 211, PDG_PROTON = 2212 };
 
+/* A mass that costs this much more than the best has a probability of 2e-9, which is taken as 0. */
+static const float hopeless_cost = 20;
+
+/* An error describes the core of a distribution, and a small doubt about the mass only makes a tail. The doubt counts
+ * in full once the other masses together have this probability, and in proportion below it. */
+static const float doubt_in_core = 0.5F;
+
+/* How far a track in region 1 may differ from its row in the event builder's bank. That momentum comes from a hit-based
+ * fit, which is good to a few per cent, and a slow deuteron loses a tenth of its own on the way to region 1. */
+static const double bank_momentum_tolerance = 0.25;
+
+/* The tolerance of the polar angle has three terms. The first covers the two fits, the second is for scattering and
+ * goes as 1/p, and the third is the share of the angle that the solenoid takes off as a lens, which goes as 1/p^2. */
+static const double bank_fit_error = 2 * DEGREE, bank_scattering = 2 * DEGREE, bank_focusing = 0.2;
+
 static uint32_t bit_of(const species *kind)
 {
     return 1U << (kind - charged_species(0));
@@ -122,15 +137,14 @@ static float loss_factor(float mass, float qp)
 /* Returns the index of the likeliest. */
 static int normalise(const float *costs, int count, float *probabilities)
 {
-    const float hopeless = 20;
     int best = 0;
     for (int i = 1; i < count; i++)
         best = costs[i] < costs[best] ? i : best;
     float total = 0;
     for (int i = 0; i < count; i++)
-        total += probabilities[i] = i == best                           ? 1
-                                    : costs[i] - costs[best] < hopeless ? expf(costs[best] - costs[i])
-                                                                        : 0;
+        total += probabilities[i] = i == best                                ? 1
+                                    : costs[i] - costs[best] < hopeless_cost ? expf(costs[best] - costs[i])
+                                                                             : 0;
     for (int i = 0; i < count; i++)
         probabilities[i] /= total;
     return best;
@@ -146,8 +160,8 @@ int choose_mass(const hypothesis_list *list, const float *costs, float min_proba
     estimate->mass = list->of[best].mass;
     estimate->mean_squared_mass = 0;
 
-    /* An error describes the core of a distribution. A small doubt only makes a tail, so it counts for less. */
-    const float doubt = 1 - probabilities[best], in_core = doubt < 0.5F ? 2 * doubt : 1, qp = estimate->states[0][QP];
+    const float doubt = 1 - probabilities[best], in_core = doubt < doubt_in_core ? doubt / doubt_in_core : 1;
+    const float qp = estimate->states[0][QP];
     for (int i = 0; i < list->count; i++) {
         const float mass = list->of[i].mass, probability = probabilities[i];
         const float gap = i == best ? 0 : loss_factor(mass, qp) - loss_factor(estimate->mass, qp);
@@ -158,18 +172,15 @@ int choose_mass(const hypothesis_list *list, const float *costs, float min_proba
     return best;
 }
 
-/* The square of the distance between a track in region 1 and a particle of the bank, in units of the tolerance. The
- * bank's momentum comes from a hit-based fit, which is good to a few per cent, and is given before any loss of energy.
- * The solenoid acts as a lens, and reduces the polar angle by a share that grows as 1/p^2. */
+/* The square of the distance between a track in region 1 and a particle of the bank, in units of the tolerance. */
 static double mismatch(const float state[N_STATE], const dc_particle *particle)
 {
-    const double momentum_tolerance = 0.25, fit_error = 2 * DEGREE, scattering = 2 * DEGREE, focusing = 0.2;
     const vec3 along = tilted_to_sector((vec3){state[TX], state[TY], 1});
     const vec3 momentum = {particle->px, particle->py, particle->pz};
     const double qp = fabsf(state[QP]), theta = atan2(hypot(momentum.x, momentum.y), momentum.z);
-    const double angle_tolerance = fit_error + scattering * qp + focusing * qp * qp * theta;
+    const double angle_tolerance = bank_fit_error + bank_scattering * qp + bank_focusing * qp * qp * theta;
     const double in_angle = (atan2(hypot(along.x, along.y), along.z) - theta) / angle_tolerance;
-    const double in_momentum = (vec3_length(momentum) * qp - 1) / momentum_tolerance;
+    const double in_momentum = (vec3_length(momentum) * qp - 1) / bank_momentum_tolerance;
     return in_angle * in_angle + in_momentum * in_momentum;
 }
 

@@ -24,6 +24,10 @@ static const float trigger_bonus = 1.5F;
  * from the typical time is then out of time, but two tracks that agree overrule it. */
 static const float tracks_to_overrule = 1.5F;
 
+/* Another candidate for the event's time adds nothing to the error if it costs this much more than the best, which
+ * makes it 100,000 times less likely, or if it lies within this many ns, which makes it the same time. */
+static const float hopeless_cost = 12, same_time = 0.1F;
+
 /* A measurement of the start time T. Its cost is cost + weight (T - time)^2 / 2. */
 typedef struct {
     float time, weight, cost;
@@ -218,7 +222,6 @@ static time_measurement mean_near(const time_source *sources, int count, int lef
  * of the other means is the right one. */
 static measured_time fit_event_time(const time_source *sources, int count)
 {
-    const float hopeless = 12;
     time_measurement trials[MAX_HYPOTHESES * (MAX_EVENT_FITS + 1)], best = {.cost = INFINITY};
     int n_trials = 0;
     for (const time_source *source = sources; source < sources + count; source++)
@@ -231,7 +234,7 @@ static measured_time fit_event_time(const time_source *sources, int count)
     float doubt = 0;
     for (const time_measurement *trial = trials; trial < trials + n_trials; trial++) {
         const float gap = trial->time - best.time, worse_by = trial->cost - best.cost;
-        if (worse_by < hopeless && gap * gap > 2 * doubt + 0.01F)
+        if (worse_by < hopeless_cost && gap * gap > 2 * doubt + same_time * same_time)
             doubt = fmaxf(doubt, gap * gap / (1 + expf(worse_by)));
     }
     return (measured_time){.time = best.time, .error = best.weight > 0 ? sqrtf(1 / best.weight + doubt) : 0};
