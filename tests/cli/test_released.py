@@ -67,6 +67,8 @@ class Released(CliTest):
                 self.assertEqual([int(row["ndf"]) for row in csv.DictReader(text)], column(old / "tracks.h5", "tracks/ndf"))
             self.dcreco("merge tracks.h5 -o copy.h5")
             self.assertEqual(column(old / "copy.h5", "hits/doca"), column(old / "tracks.h5", "hits/doca"))
+            for files in ("copy.h5 tracks.h5", "tracks.h5 copy.h5"):
+                self.assertIn("Identical", self.dcreco(f"compare {files} --exact"))
 
     def test_shards_merge_with_each_other_and_with_new_ones(self):
         for old in self.releases("shard0.h5"):

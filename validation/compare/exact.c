@@ -44,9 +44,18 @@ static const char *version_of(const file_pair *files, int side)
     return attributes_text(h5_reader_attributes(files->readers[side]), "version", "");
 }
 
+/* Merging an older release's file gives it today's columns, but it keeps its version. */
+static int has_filled_columns(const file_pair *files, int side)
+{
+    size_t count = 0;
+    attributes_texts(h5_reader_attributes(files->readers[side]), "filled_columns", &count);
+    return count > 0;
+}
+
 static void find_older_side(file_pair *files)
 {
-    const int order = strverscmp(version_of(files, 0), version_of(files, 1));
+    const int by_version = strverscmp(version_of(files, 0), version_of(files, 1));
+    const int order = by_version ? by_version : has_filled_columns(files, 0) - has_filled_columns(files, 1);
     files->older_side = order == 0 ? NEITHER_SIDE : order > 0;
     if (order == 0)
         return;
