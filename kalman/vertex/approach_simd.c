@@ -10,6 +10,9 @@ typedef LAB_DESCRIPTION_OF(vfloat, lane_lab_track) lane_description;
 /* Enough to cross the whole range of z in the shortest steps. */
 enum { MAX_STEPS = 40 };
 
+/* The slowest tracks that reach the chambers make two turns in the solenoid. */
+enum { MAX_IMAGES = 2 };
+
 /* Keeps a track that runs parallel to the beam from dividing by zero. */
 static const float least_transverse = 1e-8F;
 
@@ -27,21 +30,72 @@ static vfloat step_to_beam(const way_back *way, lane_vec3 beam)
     return pick(transverse + inwards > 0, step_for_path(&way->axes, &track, path), splat(-INFINITY));
 }
 
+/* Whether a track moves away from the beam line as it is followed backwards. */
+static vmask recedes_from_beam(const way_back *way, lane_vec3 beam)
+{
+    const arc track = way_back_arc(way);
+    return transverse_dot(plus_scaled(track.position, splat(-1), beam), track.direction) <= 0;
+}
+
+/* Takes the tracks in the lanes of `moves` close to the next place where they are closest to the beam line, and returns
+ * the step that is left. */
+static vfloat walk_to_beam(way_back *way, lane_vec3 beam, vmask moves)
+{
+    for (int steps = 0;; steps++) {
+        const vfloat longest = way_back_longest_step(way);
+        const vfloat step = way_back_limit(way, step_to_beam(way, beam), longest);
+        const vmask arrived = is_last_step(step, longest);
+        if (!lanes_where(moves & ~arrived) || steps == MAX_STEPS)
+            return only_if(arrived, step);
+        way_back_step(way, only_if(moves & ~arrived, step));
+    }
+}
+
+/* Takes tracks backwards from a closest approach until they turn towards the beam line again. Returns those that do. */
+static vmask walk_to_turning_point(way_back *way, lane_vec3 beam, vmask moves)
+{
+    vmask turned = {0};
+    for (int steps = 0; steps < MAX_STEPS && lanes_where(moves); steps++) {
+        way_back_step(way, only_if(moves, way_back_limit(way, splat(-INFINITY), way_back_longest_step(way))));
+        turned |= moves & ~recedes_from_beam(way, beam);
+        moves &= ~turned & (way->moving.z > (float)WAY_BACK_LAST_Z + 1);
+    }
+    return turned;
+}
+
+/* How far the tracks are downstream of the middle of the target, along the beam. */
+static vfloat beyond_target(const way_back *way)
+{
+    const lane_vec3 position = to_lab(&way->axes, way->moving.state[X], way->moving.state[Y], way->moving.z);
+    return position.z - way->model->wires->target.z / (float)COS_TILT;
+}
+
+/* The solenoid is a lens, and brings a slow track back to the beam line, at an image of its vertex. The hits cannot
+ * tell the two apart. Where a track arrives far downstream of the target, it is therefore followed further, and the
+ * closest approach that is nearest to the target wins. Returns the last step, as walk_to_beam() does. */
+static vfloat pass_images(way_back *way, lane_vec3 beam, vfloat last_step)
+{
+    const float far = way->model->wires->target.half_length + TARGET_LEEWAY;
+    vmask in_doubt = beyond_target(way) > far;
+    for (int images = 0; images < MAX_IMAGES && lanes_where(in_doubt); images++) {
+        const stepper known = way->moving;
+        const vfloat known_distance = beyond_target(way);
+        const vmask turned = walk_to_turning_point(way, beam, in_doubt);
+        const vfloat step = walk_to_beam(way, beam, turned);
+        const vmask is_nearer = turned & (vabs(beyond_target(way)) < known_distance);
+        copy_progress(&way->moving, &known, ~is_nearer);
+        last_step = pick(is_nearer, step, last_step);
+        in_doubt = is_nearer & (beyond_target(way) > far);
+    }
+    return last_step;
+}
+
 int approach_beam(const fit_model *model, vertex_fit *const vertices[LANES])
 {
     way_back way;
     way_back_start(&way, model, (const vertex_fit *const *)vertices);
     const lane_vec3 beam = beam_line_of((const vertex_fit *const *)vertices, &way.axes);
-    vfloat last_step;
-    for (int steps = 0;; steps++) {
-        const vfloat longest = way_back_longest_step(&way);
-        const vfloat step = way_back_limit(&way, step_to_beam(&way, beam), longest);
-        const vmask arrived = is_last_step(step, longest);
-        last_step = only_if(arrived, step);
-        if (!lanes_where(~arrived) || steps == MAX_STEPS)
-            break;
-        way_back_step(&way, only_if(~arrived, step));
-    }
+    const vfloat last_step = pass_images(&way, beam, walk_to_beam(&way, beam, ~(vmask){0}));
     lane_approach result;
     way_back_finish(&way, last_step, &result);
     store_lanes((char *const *)vertices, offsetof(vertex_fit, approach), (const vfloat *)&result,

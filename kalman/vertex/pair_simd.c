@@ -90,23 +90,6 @@ static void move_towards(track_pair *pair, vfloat z, vmask moves)
     look_around(pair);
 }
 
-SIMD_INLINE void copy_vectors(vfloat *to, const vfloat *from, int count, vmask lanes)
-{
-    UNROLLED(i, 0, count)
-        to[i] = pick(lanes, from[i], to[i]);
-}
-
-static void copy_progress(stepper *to, const stepper *from, vmask lanes)
-{
-    copy_vectors(to->state, from->state, N_STATE, lanes);
-    copy_vectors(to->b, from->b, 3, lanes);
-    UNROLLED(i, 0, QP)
-        copy_vectors(to->f.rows[i], from->f.rows[i], N_STATE, lanes);
-    to->f.qp = pick(lanes, from->f.qp, to->f.qp);
-    to->z = pick(lanes, from->z, to->z);
-    to->path = pick(lanes, from->path, to->path);
-}
-
 /* Goes back as far as `upstream_z`, then returns the tracks to the step near which they came closest. */
 static void scan(track_pair *pair, float upstream_z)
 {

@@ -2,6 +2,10 @@
  * Each list is declared for one track, with `real` a float, and in the kernels for a vector of tracks. */
 #pragma once
 
+/* A vertex within this many cm of the target counts as near it, so the default target stands for any within this
+ * distance of z = 0. */
+enum { TARGET_LEEWAY = 25 };
+
 enum { N_LAB = 6, N_LAB_PACKED = N_LAB * (N_LAB + 1) / 2 };
 
 /* A track at its closest approach to the beam line. */

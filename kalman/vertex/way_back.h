@@ -47,6 +47,10 @@ SIMD_INLINE vfloat way_back_limit(const way_back *way, vfloat step, vfloat longe
 #define way_back_step SIMD_NAME(way_back_step)
 void way_back_step(way_back *way, vfloat step);
 
+/* Copies where the tracks are, and how they got there, in the given lanes. */
+#define copy_progress SIMD_NAME(copy_progress)
+void copy_progress(stepper *to, const stepper *from, vmask lanes);
+
 /* Whether a step is so short that a parabola can stand for it. */
 SIMD_INLINE vmask is_last_step(vfloat step, vfloat longest)
 {

@@ -74,6 +74,23 @@ void way_back_step(way_back *way, vfloat step)
     way->lookups += STEP_LOOKUPS;
 }
 
+SIMD_INLINE void copy_vectors(vfloat *to, const vfloat *from, int count, vmask lanes)
+{
+    UNROLLED(i, 0, count)
+        to[i] = pick(lanes, from[i], to[i]);
+}
+
+void copy_progress(stepper *to, const stepper *from, vmask lanes)
+{
+    copy_vectors(to->state, from->state, N_STATE, lanes);
+    copy_vectors(to->b, from->b, 3, lanes);
+    UNROLLED(i, 0, QP)
+        copy_vectors(to->f.rows[i], from->f.rows[i], N_STATE, lanes);
+    to->f.qp = pick(lanes, from->f.qp, to->f.qp);
+    to->z = pick(lanes, from->z, to->z);
+    to->path = pick(lanes, from->path, to->path);
+}
+
 static void step_along_parabola(stepper *moving, vfloat step)
 {
     vfloat *state = moving->state, turn[2];

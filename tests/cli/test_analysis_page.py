@@ -61,6 +61,12 @@ class AnalysisPage(CliTest):
         self.assertGreater(len(labels), 20)
         self.assertLessEqual(labels.count(2212), len(labels) / 4)
 
+    def test_an_upstream_target_is_named_or_causes_a_warning(self):
+        out = self.reconstruct("cases/upstream_target.hipo", "--target", "-62:-58")
+        dcreco("compare", out, reference("cases/upstream_target.truth.csv"), "--min", "efficiency_pct=99")
+        said = dcreco("run", reference("cases/upstream_target.hipo"), "-o", out, "--force").stderr
+        self.assertRegex(said, r"warning: .* near z = -60 cm.*--target")
+
     def test_a_late_pion_has_its_own_time_and_the_electron_sets_the_events(self):
         out = self.reconstruct("cases/two_bunches.hipo")
         events, tracks = table(out, "events"), table(out, "tracks")

@@ -8,6 +8,16 @@
 #include "kalman/vertex/kernels.h"
 #include "reco/engines/batch.h"
 
+/* A wilder beam position, in cm, would overflow. Its tracks are flagged as off the beam all the same. */
+static const double furthest_beam = 100;
+
+/* No vertex that means anything is near these: the sum of the covariances, the offset in cm, the slope and q/p in
+ * 1/GeV. A track that exceeds one has curled up in the solenoid. */
+static const float largest_cov = 1e8F, largest_offset = 1000, largest_slope = 8, largest_qp = 100;
+
+/* The torus measures the momentum in region 2, which is this many cm of air from the vertex. */
+static const double path_to_torus = 380;
+
 /* NaN becomes -limit. */
 static float within(double value, double limit)
 {
@@ -18,10 +28,8 @@ static void start_vertex(const batch *all, event_work *event, vertex_fit *vertex
 {
     const vec3 beam = lab_to_sector(beam_position(all->context->dc, event->input), fit->sector);
     vertex->fit = fit;
-    /* A wilder position would overflow; its tracks are flagged as off the beam all the same. */
-    const double furthest = 100;
-    vertex->beam_x = within(beam.x, furthest);
-    vertex->beam_y = within(beam.y, furthest);
+    vertex->beam_x = within(beam.x, furthest_beam);
+    vertex->beam_y = within(beam.y, furthest_beam);
     event->work[ENGINE_VERTEX]++;
 }
 
@@ -31,8 +39,9 @@ bool is_sound_approach(const beam_approach *at)
     float size = 0;
     for (int i = 0; i < N_PACKED; i++)
         size += fabsf(at->cov[i]);
-    return size < 1e8F && fabsf(at->state[X]) + fabsf(at->state[Y]) < 1000 &&
-           fabsf(at->state[TX]) + fabsf(at->state[TY]) < 8 && fabsf(at->state[QP]) < 100 && at->path > 0;
+    return size < largest_cov && fabsf(at->state[X]) + fabsf(at->state[Y]) < largest_offset &&
+           fabsf(at->state[TX]) + fabsf(at->state[TY]) < largest_slope && fabsf(at->state[QP]) < largest_qp &&
+           at->path > 0;
 }
 
 /* A very slow track can turn away from the planes of z in the solenoid. It is then left where the fit has it. */
@@ -47,7 +56,7 @@ static void leave_in_chambers(const batch *all, vertex_fit *vertex)
  * is uncertain, so is that part of q/p. */
 static void allow_for_other_masses(beam_approach *at, const mass_choice *mass)
 {
-    const float to_torus = 380, grams = (float)(TARGET_GRAMS + MIRROR_GRAMS + to_torus * AIR_DENSITY);
+    const float grams = (float)(TARGET_GRAMS + MIRROR_GRAMS + path_to_torus * AIR_DENSITY);
     const float loss = at->state[QP] * at->state[QP] * (float)STOPPING_POWER * grams;
     at->cov[packed(QP, QP)] += mass->loss_variance * loss * loss;
 }
@@ -96,7 +105,7 @@ static void list_pairs(batch *all, event_work *event)
 static void fit_pairs(batch *all)
 {
     const reco_context *context = all->context;
-    const float margin = 25; /* cm; the default target stands for any within this distance */
+    const float upstream_z = context->settings.target.from - TARGET_LEEWAY;
     const vertex_kernels *kernels = vertex_kernels_for(context->settings.isa);
     pair_fit *const first = all->free.pairs;
     for (event_work *event = all->events; event < all->events + all->n_events; event++)
@@ -104,8 +113,7 @@ static void fit_pairs(batch *all)
     const int count = (int)(all->free.pairs - first);
     for (int done = 0, used; done < count; done += used) {
         used = next_lanes(all, count - done);
-        count_lanes(all, used,
-                    kernels->fit_pairs(&context->model, first + done, used, context->settings.target.from - margin));
+        count_lanes(all, used, kernels->fit_pairs(&context->model, first + done, used, upstream_z));
     }
 }
 

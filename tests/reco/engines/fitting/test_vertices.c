@@ -16,6 +16,14 @@ static void assert_honest(double *pulls, int count)
     assert_true(fabs(pulls[count / 2]) < 0.35);
 }
 
+static void assert_same_table(const results *one, const results *other, table_id table)
+{
+    assert_true(one->tables[table].count > 0);
+    assert_int_equal(one->tables[table].count, other->tables[table].count);
+    assert_memory_equal(one->tables[table].rows, other->tables[table].rows,
+                        one->tables[table].count * results_row_size(table));
+}
+
 /* In degrees. A steeper track would run into the solenoid's coils. */
 static double widest_angle(double target)
 {
@@ -52,6 +60,77 @@ static void tracks_reach_targets_far_upstream_and_downstream(void **state)
         results_free(&found);
         sample_free(&events);
     }
+}
+
+/* The solenoid brings these tracks back to the beam line, about 1 m downstream of their vertex. */
+static void slow_tracks_are_not_left_at_an_image_of_their_vertex(void **state)
+{
+    const float targets[] = {-24, -3};
+    for (size_t t = 0; t < sizeof targets / sizeof *targets; t++) {
+        sim_settings gun = sim_default_settings();
+        gun.gun = gun_single(211);
+        gun.gun.others.momentum = (sim_range){0.2, 0.32};
+        gun.gun.others.theta = (sim_range){25, 38};
+        gun.gun.vz = (sim_range){targets[t], targets[t]};
+        sample events = sample_create((magnetic_field){*state, -0.15, -1, 0}, &gun, EVENTS);
+        const reco_settings settings = reco_default_settings();
+        results found = sample_reconstruct(&events, &settings, RECO_BATCH_EVENTS);
+        results singly = sample_reconstruct(&events, &settings, 1);
+        assert_same_table(&found, &singly, TABLE_TRACKS);
+
+        const track_row *tracks = found.tables[TABLE_TRACKS].rows;
+        const size_t count = found.tables[TABLE_TRACKS].count;
+        size_t misplaced = 0;
+        for (size_t i = 0; i < count; i++)
+            misplaced += fabsf(tracks[i].vz - targets[t]) > 5 * sqrtf(tracks[i].cov[packed(2, 2)]);
+        assert_true(count > EVENTS / 10);
+        assert_in_range(misplaced, 0, count / 50);
+        results_free(&found);
+        results_free(&singly);
+        sample_free(&events);
+    }
+}
+
+/* The share of the findable particles that have a track of their sector, charge and momentum. The direction is not
+ * compared, because a daughter's changes between the beam line and its decay. */
+static double share_found(const sample *events, const reco_settings *settings)
+{
+    results found = sample_reconstruct(events, settings, RECO_BATCH_EVENTS);
+    int findable = 0, matched = 0;
+    for (int e = 0; e < events->count; e++) {
+        size_t count;
+        const track_row *tracks = results_of_event(&found, TABLE_TRACKS, e, &count);
+        for (int i = 0; i < events->truths[e].count; i++) {
+            const sim_particle *particle = &events->truths[e].particles[i];
+            bool has_track = false;
+            for (const track_row *track = tracks; track < tracks + count; track++) {
+                const double ratio =
+                    vec3_length((vec3){track->px, track->py, track->pz}) / vec3_length(particle->momentum);
+                has_track |=
+                    track->sector == particle->sector + 1 && track->q == particle->charge && fabs(ratio - 1) < 0.1;
+            }
+            findable += particle->findable;
+            matched += particle->findable && has_track;
+        }
+    }
+    results_free(&found);
+    assert_true(findable > EVENTS / 4);
+    return (double)matched / findable;
+}
+
+/* The solenoid bends these tracks so much that they do not point back at the target. */
+static void slow_and_steep_tracks_from_upstream_are_found(void **state)
+{
+    sim_settings gun = sim_default_settings();
+    gun.gun = gun_single(211);
+    gun.gun.others.momentum = (sim_range){0.5, 0.9};
+    gun.gun.others.theta = (sim_range){18, 30};
+    gun.gun.vz = (sim_range){-82, -78};
+    sample events = sample_create((magnetic_field){*state, -1, -1, 0}, &gun, EVENTS);
+    reco_settings settings = reco_default_settings();
+    settings.target = (target_extent){.from = -82, .to = -78};
+    assert_true(share_found(&events, &settings) > 0.98);
+    sample_free(&events);
 }
 
 static sample k0_decays(const magnets *maps, double target, sim_range flight)
@@ -112,12 +191,12 @@ static void decays_are_found_all_along_the_solenoid(void **state)
     }
 }
 
-static void assert_same_table(const results *one, const results *other, table_id table)
+static void daughters_of_late_decays_are_found(void **state)
 {
-    assert_true(one->tables[table].count > 0);
-    assert_int_equal(one->tables[table].count, other->tables[table].count);
-    assert_memory_equal(one->tables[table].rows, other->tables[table].rows,
-                        one->tables[table].count * results_row_size(table));
+    sample events = k0_decays(*state, -3, (sim_range){60, 80});
+    const reco_settings settings = reco_default_settings();
+    assert_true(share_found(&events, &settings) > 0.997);
+    sample_free(&events);
 }
 
 /* Lanes take different numbers of steps, so a slow track must not disturb the tracks beside it. */
@@ -163,6 +242,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(tracks_reach_targets_far_upstream_and_downstream),
+        cmocka_unit_test(slow_tracks_are_not_left_at_an_image_of_their_vertex),
+        cmocka_unit_test(slow_and_steep_tracks_from_upstream_are_found),
+        cmocka_unit_test(daughters_of_late_decays_are_found),
         cmocka_unit_test(decays_are_found_all_along_the_solenoid),
         cmocka_unit_test(pairs_depend_on_their_own_event_alone),
         cmocka_unit_test(straight_tracks_have_no_charge_and_make_no_pairs),
