@@ -63,6 +63,7 @@ pipeline_sink run_report_begin(run_report *report, const command_spec *command, 
                            .begin_ns = now,
                            .shown_ns = now};
     return (pipeline_sink){.state = report,
+                           .discards_rows = inner.discards_rows,
                            .take_batch = inner.take_batch ? take_batch : NULL,
                            .seal = inner.seal ? seal : NULL,
                            .commit = commit,

@@ -55,7 +55,7 @@ static bool take_batch(void *state, const pipeline_batch *batch, dc_error *error
     (void)error;
     const hipo_output *output = state;
     hipo_builder *record = output->records[batch->slot];
-    if (batch->first == 0)
+    if (batch->starts_parcel)
         hipo_builder_reset(record, batch->tag);
     for (size_t i = 0; i < batch->count; i++) {
         /* An event from CSV has no scales of its own to put in its RUN::config. */
@@ -86,7 +86,8 @@ static bool commit(void *state, const pipeline_parcel *parcel, dc_error *error)
 
 pipeline_sink hipo_output_sink(hipo_output *output)
 {
-    return (pipeline_sink){.state = output, .take_batch = take_batch, .seal = seal, .commit = commit};
+    return (pipeline_sink){
+        .state = output, .discards_rows = true, .take_batch = take_batch, .seal = seal, .commit = commit};
 }
 
 bool hipo_output_finish(hipo_output *output, dc_error *error)

@@ -172,6 +172,7 @@ static void run_threads(pipeline *shared, pipeline_thread *threads)
     for (int i = 0; i < started; i++) {
         pipeline_totals_add(&shared->totals, &threads[i].worker.spent);
         event_parcel_free(&threads[i].worker.parcel);
+        results_free(&threads[i].worker.batch_rows);
     }
 }
 

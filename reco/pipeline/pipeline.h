@@ -36,11 +36,12 @@ typedef struct {
     int thread, slot;
     const char *path;
     int64_t tag; /* of the HIPO record */
+    bool starts_parcel;
     size_t count;
     const dc_event *events;
     const hipo_event *originals;     /* as the file has them; NULL for CSV */
     const pipeline_context *context; /* Returns NULL if no event needed one */
-    const results *rows;             /* of the parcel so far */
+    const results *rows;             /* of the parcel so far, or of this batch for a sink that discards rows */
     size_t first;                    /* the number of events[0] in `rows`, for results_of_event() */
     const event_timing *times;       /* of each event, except ENGINE_WRITE; NULL without a watcher */
 } pipeline_batch;
@@ -59,6 +60,8 @@ typedef struct {
 /* Where the results go. Any call may be NULL, and one that returns false ends the run. */
 typedef struct {
     void *state;
+    /* Set if only take_batch reads the rows. They are then not kept for the parcel, which saves much memory. */
+    bool discards_rows;
     /* These run on the parcel's thread, in parallel with others: the first after each batch, the second at the end. */
     bool (*take_batch)(void *state, const pipeline_batch *batch, dc_error *error);
     bool (*seal)(void *state, const pipeline_parcel *parcel, dc_error *error);

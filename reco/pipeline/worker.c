@@ -12,6 +12,8 @@ enum { BATCH_HITS = 640 * RECO_BATCH_EVENTS };
 typedef struct {
     pipeline_worker *worker;
     pipeline_parcel *out;
+    results *rows;
+    int32_t n_done; /* the events so far */
     const pipeline_context *context;
     dc_event context_event; /* the latest that the provider was asked about */
     bool has_asked, scales_are_bad;
@@ -72,10 +74,10 @@ static bool run_engines(parcel_work *work, const pipeline_batch *batch)
 {
     pipeline_worker *worker = work->worker;
     if (!batch->context)
-        return append_idle_events(batch->events, batch->count, &work->out->rows);
+        return append_idle_events(batch->events, batch->count, work->rows);
     worker->timing = (batch_timing){0};
-    if (!reco_process(worker->reco, batch->context->reco, batch->events, batch->count, &work->out->rows,
-                      &worker->timing, batch->times ? worker->event_times : NULL))
+    if (!reco_process(worker->reco, batch->context->reco, batch->events, batch->count, work->rows, &worker->timing,
+                      batch->times ? worker->event_times : NULL))
         return false;
     for (int engine = ENGINE_CLUSTERING; engine <= ENGINE_VERTEX; engine++)
         book_span(worker, engine);
@@ -89,18 +91,22 @@ static bool reconstruct(parcel_work *work, const dc_event *events, size_t count,
 {
     pipeline_worker *worker = work->worker;
     const pipeline_job *job = worker->job;
-    const size_t first = work->out->rows.ends.count;
+    if (job->sink.discards_rows)
+        results_clear(work->rows);
+    const size_t first = work->rows->ends.count;
     const pipeline_batch batch = {.thread = worker->thread,
                                   .slot = work->out->slot,
                                   .path = work->out->path,
                                   .tag = worker->parcel.entry.tag,
+                                  .starts_parcel = work->n_done == 0,
                                   .count = count,
                                   .events = events,
-                                  .originals = event_parcel_originals(&worker->parcel, (int32_t)first),
+                                  .originals = event_parcel_originals(&worker->parcel, work->n_done),
                                   .context = work->context,
-                                  .rows = &work->out->rows,
+                                  .rows = work->rows,
                                   .first = first,
                                   .times = job->watcher ? worker->event_times : NULL};
+    work->n_done += (int32_t)count;
     if (job->watcher)
         memset(worker->event_times, 0, count * sizeof(event_timing));
     if (!run_engines(work, &batch))
@@ -248,8 +254,10 @@ bool pipeline_worker_process(pipeline_worker *worker, pipeline_parcel *out, dc_e
     read_ns += pipeline_worker_book(worker, ENGINE_READ);
 
     const int64_t n_events = parcel->n_events;
-    parcel_work work = {
-        .worker = worker, .out = out, .read_ns_per_event = n_events ? (double)read_ns / (double)n_events : 0};
+    parcel_work work = {.worker = worker,
+                        .out = out,
+                        .rows = worker->job->sink.discards_rows ? &worker->batch_rows : &out->rows,
+                        .read_ns_per_event = n_events ? (double)read_ns / (double)n_events : 0};
     /* Batches of equal size fill the SIMD lanes better than full ones and a remainder. */
     const int64_t n_batches = (n_events + RECO_BATCH_EVENTS - 1) / RECO_BATCH_EVENTS;
     for (int64_t i = 0; ok && i < n_batches; i++) {

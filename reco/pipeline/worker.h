@@ -8,6 +8,7 @@ typedef struct {
     int thread;
     reco_worker *reco;
     event_parcel parcel;
+    results batch_rows;    /* for a sink that discards rows */
     pipeline_totals spent; /* its times and counts over the whole run */
     batch_timing timing;
     event_timing event_times[RECO_BATCH_EVENTS];
