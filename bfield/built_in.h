@@ -6,3 +6,7 @@
 
 field_map built_in_torus(void);
 field_map built_in_solenoid(void);
+
+/* Takes the pages that have been read out of the process's memory. The maps stay valid, because a page comes back from
+ * the executable when it is read again. */
+void built_in_release_pages(void);

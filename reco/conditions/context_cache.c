@@ -3,6 +3,8 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "bfield/built_in.h"
+
 /* Contexts beyond this many stay only while a thread is using them. */
 enum { KEPT_CONTEXTS = 3 };
 
@@ -71,6 +73,8 @@ static cache_entry *build_entry(context_cache *cache, const conditions_key *key,
     pipeline_context *context = &entry->context;
     context->dc = conditions_build(cache->source, key, &context->field, error);
     context->reco = context->dc ? reco_context_create(context->dc, &context->field, &cache->settings, error) : NULL;
+    /* The engines read only the grid that was made from the maps. */
+    built_in_release_pages();
     if (context->reco)
         return entry;
     destroy_entry(entry);

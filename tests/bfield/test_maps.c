@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bfield/built_in.h"
 #include "bfield/coils.h"
 #include "bfield/magnets.h"
 #include "geometry/vector.h"
@@ -209,6 +210,19 @@ static void a_written_solenoid_is_scaled_and_shifted(void **state)
     magnets_destroy(built_in);
 }
 
+static void built_in_maps_are_unchanged_after_their_pages_are_released(void **state)
+{
+    (void)state;
+    const field_map maps[] = {built_in_torus(), built_in_solenoid()};
+    for (const field_map *map = maps; map < maps + 2; map++) {
+        const size_t size = 3 * map_node_count(&map->grid) * sizeof(float);
+        void *before = memcpy(test_malloc(size), map->nodes, size);
+        built_in_release_pages();
+        assert_int_equal(memcmp(before, map->nodes, size), 0);
+        test_free(before);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -219,6 +233,7 @@ int main(void)
         cmocka_unit_test(each_fault_is_refused_with_its_cause),
         cmocka_unit_test(a_stream_of_the_wrong_length_is_refused),
         cmocka_unit_test(a_written_solenoid_is_scaled_and_shifted),
+        cmocka_unit_test(built_in_maps_are_unchanged_after_their_pages_are_released),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
