@@ -34,8 +34,9 @@ typedef struct {
     residual_sums *parcels;  /* by slot */
     wire_tally *tallies;     /* by thread; after a pass, the first holds the sum */
     start_time_histogram start_times;
-    cable_spectra *spectra; /* NULL after the first pass */
-    timing_constants seed;  /* what the corrections are added to: the start, with the T0s of the leading edges */
+    start_time_histogram *sector_times; /* of the tracks, by sector */
+    cable_spectra *spectra;             /* NULL after the first pass */
+    timing_constants seed; /* what the corrections are added to: the start, with the coarse changes of T0 */
 } iteration;
 
 static void correct_wires(iteration *work, detector *dc)
@@ -102,6 +103,7 @@ static bool add_parcel(void *state, const pipeline_parcel *parcel, dc_error *err
     iteration *work = state;
     residuals_add_sums(&work->result->after, &work->parcels[parcel->slot]);
     start_times_add_events(&work->start_times, &parcel->rows);
+    sector_times_add_tracks(work->sector_times, &parcel->rows, !work->result->start_time_is_fitted);
     if (work->spectra)
         cable_spectra_add_events(work->spectra, &parcel->rows, &work->result->timing);
     return true;
@@ -114,6 +116,7 @@ static bool run_pass(iteration *work, double blur, dc_error *error)
     memset(&work->result->after, 0, sizeof work->result->after);
     memset(work->tallies, 0, (size_t)passes->threads * sizeof *work->tallies);
     memset(&work->start_times, 0, sizeof work->start_times);
+    memset(work->sector_times, 0, N_SECTORS * sizeof *work->sector_times);
     pass_request request = {
         .settings = passes->settings,
         .sink = {work, .take_batch = count_wires, .seal = sum_parcel, .commit = add_parcel},
@@ -210,6 +213,25 @@ static bool update_timing(iteration *work, bool fit_drift, dc_error *error)
     return true;
 }
 
+/* The residuals do not show a delay that all of a track's hits share, if the track is alone in its event or so late
+ * that it seems to come from another bunch. The tracks' own start times do. Each sector is moved only once in this way,
+ * so that the residuals have the last word. */
+static void shift_sectors(iteration *work)
+{
+    calibration *result = work->result;
+    double offsets[N_SECTORS];
+    sector_times_offsets(work->sector_times, offsets);
+    for (int sector = 0; sector < N_SECTORS; sector++) {
+        if (offsets[sector] == 0 || result->sector_shifts[sector] != 0)
+            continue;
+        result->sector_shifts[sector] = offsets[sector];
+        result->converged = false;
+        for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++)
+            for (int cable = 0; cable < N_CELL_CABLES; cable++)
+                work->seed.t0[sector][superlayer][cable] += offsets[sector];
+    }
+}
+
 static void update_resolution(iteration *work)
 {
     calibration *result = work->result;
@@ -252,6 +274,8 @@ static bool take_step(iteration *work, int pass, dc_error *error)
         return false;
     if (fits[FIT_RESOLUTION] && !is_blurred)
         update_resolution(work);
+    if (fits[FIT_T0] && !is_blurred)
+        shift_sectors(work);
     if (fits[FIT_T0] && !update_timing(work, fits[FIT_DRIFT] && pass > 0, error))
         return false;
     apply_corrections(work);
@@ -307,13 +331,16 @@ calibration *calibration_run(const event_passes *passes, const calibration_plan 
         .result = calloc(1, sizeof *work.result),
         .parcels = calloc((size_t)pipeline_slot_count(passes->threads), sizeof *work.parcels),
         .tallies = calloc((size_t)passes->threads, sizeof *work.tallies),
+        .sector_times = calloc(N_SECTORS, sizeof *work.sector_times),
     };
     if (work.result)
         work.result->plan = *plan;
-    const bool ok =
-        work.result && work.parcels && work.tallies ? iterate(&work, error) : error_set(error, "out of memory");
+    const bool ok = work.result && work.parcels && work.tallies && work.sector_times
+                        ? iterate(&work, error)
+                        : error_set(error, "out of memory");
     free(work.parcels);
     free(work.tallies);
+    free(work.sector_times);
     if (ok)
         return work.result;
     free(work.result);

@@ -25,7 +25,8 @@ typedef struct {
     wire_status_map wires;
     start_time_peak start_time;
     residual_sums before, after;
-    int cables_from_edges; /* that were so far off that their T0 first came from their spectrum */
+    int cables_from_edges;           /* that were so far off that their T0 first came from their spectrum */
+    double sector_shifts[N_SECTORS]; /* ns, taken from the start times of the tracks; mostly 0 */
     bool converged;
     bool start_time_is_fitted; /* in each event, so the mean of the T0 changes was held at 0 */
 } calibration;

@@ -135,6 +135,11 @@ static void print_cables(const calibration *result, FILE *stream)
     if (result->cables_from_edges)
         fprintf(stream, "Cables so far off that their fit started from the leading edge of their times: %d.\n",
                 result->cables_from_edges);
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        if (result->sector_shifts[sector] != 0)
+            fprintf(stream, "The tracks of sector %d were %.1f ns %s than the others, so all its T0s were moved.\n",
+                    sector + 1, fabs(result->sector_shifts[sector]),
+                    result->sector_shifts[sector] > 0 ? "later" : "earlier");
     if (unknown)
         fprintf(stream, "Cables with too few hits for a T0 of their own: %d. T0Error shows which they are.\n", unknown);
 }

@@ -1,6 +1,7 @@
 """dcreco calibrate finds what was put into the simulation, and leaves alone what is right."""
 
 import random
+import re
 
 import constants_files as tables
 import numpy as np
@@ -59,6 +60,17 @@ class Calibrate(CliTest):
         miss = read_t0(self.output) - read_t0(self.truth)
         self.assertLess(np.abs(miss[:, [0, 2, 3, 4, 5]]).max(), 2.5)
         self.assertLess(miss[:, 1, 6:30].std(), 3.5)
+
+    def test_a_whole_sector_that_is_late(self):
+        """Its tracks look like those of another bunch, or have no other track to be compared with."""
+        for delay, events, options in ((60, 200, ()), (-20, 500, ("--particle", "e-", "--momentum", "2:8"))):
+            with self.subTest(delay):
+                late = tables.t0_rows(lambda sector, *_, delay=delay: delay * (sector == 5))
+                sample = self.sample(events, {tables.T0: late}, "--force", *options)
+                self.calibrate(sample.hits, "--t0-only", "--force")
+                self.assertEqual(re.findall(r"tracks of sector (\d)", self.done.stdout), ["5"])
+                by_sector = read_t0(self.output).mean(axis=(1, 2))
+                np.testing.assert_allclose(by_sector, delay * ((np.arange(1, 7) == 5) - 1 / 6), atol=3)
 
     def test_a_slower_gas(self):
         sample = self.sample(400, {tables.TIME2DIST: tables.drift_rows(1.08)})

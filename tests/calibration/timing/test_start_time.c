@@ -1,6 +1,7 @@
 /* The peak of the start times, among events that took theirs from another bunch. */
 #include <gsl/gsl_randist.h>
 #include <math.h>
+#include <stdlib.h>
 
 #include "calibration/timing/start_time.h"
 #include "tests/support/files.h"
@@ -50,12 +51,49 @@ static void a_few_events_give_no_peak(void **state)
     assert_false(fit_peak(20, 124, 5, 0, &peak));
 }
 
+/* Each event has one track. Half of them come from a second run, whose start times are later by `second_run`. */
+static void find_offsets(double second_run, double delay_of_sector_3, double offsets[N_SECTORS])
+{
+    enum { EVENTS = 3000 };
+    start_time_histogram *times = calloc(N_SECTORS, sizeof *times);
+    gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
+    for (int i = 0; i < EVENTS; i++) {
+        const int sector = (int)gsl_rng_uniform_int(rng, N_SECTORS);
+        const double time = 124 + gsl_ran_gaussian(rng, 5) + (sector == 2) * delay_of_sector_3 +
+                            (gsl_rng_uniform(rng) < 0.5 ? second_run : 0);
+        times[sector].counts[START_TIME_BINS / 2 + lround(time)]++;
+    }
+    sector_times_offsets(times, offsets);
+    gsl_rng_free(rng);
+    free(times);
+}
+
+static void only_the_late_sector_gets_an_offset(void **state)
+{
+    (void)state;
+    double offsets[N_SECTORS];
+    find_offsets(0, 12, offsets);
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        assert_true(sector == 2 ? fabs(offsets[sector] - 12) < 1 : offsets[sector] == 0);
+}
+
+static void runs_with_different_start_times_move_no_sector(void **state)
+{
+    (void)state;
+    double offsets[N_SECTORS];
+    find_offsets(80, 0, offsets);
+    for (int sector = 0; sector < N_SECTORS; sector++)
+        assert_true(offsets[sector] == 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(other_bunches_move_neither_the_mean_nor_the_spread),
         cmocka_unit_test(a_constant_start_time_keeps_a_spread),
         cmocka_unit_test(a_few_events_give_no_peak),
+        cmocka_unit_test(only_the_late_sector_gets_an_offset),
+        cmocka_unit_test(runs_with_different_start_times_move_no_sector),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
