@@ -78,16 +78,20 @@ static void wide_hits_dead_wires_and_the_start_time(void **state)
 
     calibration *result = calibrate_all(samples, 15);
     assert_int_equal(result->cables_from_edges, 0);
+    double mean_ratio = 0; /* each of the 18 is known to about 3 % */
     for (int superlayer = 0; superlayer < N_SUPERLAYERS; superlayer++) {
         const drift_cell *fitted = &result->timing.cells[0][superlayer], *real = &truth->cells[0][superlayer];
         for (int tenths = 2; tenths <= 6; tenths += 2) {
             const double distance = real->d_max * tenths / 10;
-            assert_float_equal(drift_resolution(fitted, distance) / drift_resolution(real, distance), 1, 0.08);
+            const double ratio = drift_resolution(fitted, distance) / drift_resolution(real, distance);
+            assert_float_equal(ratio, 1, 0.12);
+            mean_ratio += ratio / (3 * N_SUPERLAYERS);
         }
         /* Tracks fill a cell evenly. The hits next to the wire must count too, since they tell T0 from v0. */
         const superlayer_sums *sums = &result->after.superlayers[superlayer];
         assert_true(sums->bins[0].ndf > 0.6 * sums->bins[DISTANCE_BINS / 2].ndf);
     }
+    assert_float_equal(mean_ratio, 1, 0.04);
     for (int layer = 12; layer < 15; layer++)
         for (int wire = 32; wire < 48; wire++)
             assert_int_equal(result->wires.of[0][layer][wire], WIRE_DEAD);
