@@ -6,12 +6,12 @@
 /* The wires in runs of at least `length` neighbours. No track from the target makes such a run. */
 static inline wire_bits long_runs(wire_bits layer, int length)
 {
-    wire_bits starts = layer;
-    for (int i = 1; i < length; i++)
-        starts &= starts >> 1;
-    wire_bits runs = starts;
-    for (int i = 1; i < length && starts; i++)
-        runs |= runs << 1;
+    /* Each step doubles the length that is known, as far as that is needed. */
+    wire_bits runs = layer;
+    for (int known = 1; known < length; known *= 2)
+        runs &= runs >> (2 * known < length ? known : length - known);
+    for (int known = 1; known < length && runs; known *= 2)
+        runs |= runs << (2 * known < length ? known : length - known);
     return runs;
 }
 

@@ -84,9 +84,10 @@ typedef struct {
     const reco_cuts *cuts;
     event_work *events;
     int n_events;
-    search_id search;  /* that is under way */
-    batch_memory free; /* the unused rest of each array */
-    uint64_t *counts;  /* N_COUNTS */
+    search_id search;   /* that is under way */
+    int rivals_at_once; /* how many candidates that share segments are tried in this round of it */
+    batch_memory free;  /* the unused rest of each array */
+    uint64_t *counts;   /* N_COUNTS */
     swim_queue *swims;
 } batch;
 
@@ -150,6 +151,17 @@ static inline int count_unclaimed(const int8_t segments[N_SUPERLAYERS], const ui
 static inline bool are_rivals(const batch *all, const candidate *a, const candidate *b)
 {
     return a->fit.sector == b->fit.sector && segments_in_common(a->segments, b->segments) >= all->cuts->rival_segments;
+}
+
+/* Of the better candidates that are tried in this round, the one that takes the last place that `next` could have had.
+ * NULL if there is a place for it. */
+static inline const candidate *blocking_rival(const batch *all, const candidate *next, const candidate *const *better,
+                                              int n_better)
+{
+    for (int i = 0, rivals = 0; i < n_better; i++)
+        if (are_rivals(all, next, better[i]) && ++rivals == all->rivals_at_once)
+            return better[i];
+    return NULL;
 }
 
 static inline bool is_fast_enough(const batch *all, const track_fit *fit)

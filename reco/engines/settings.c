@@ -1,8 +1,9 @@
 #include "reco/engines/settings.h"
 
 static const cut_description cuts[] = {
-    {"cluster.run_length", offsetof(reco_cuts, segments.run_length), true, 5, 2, 112, "wires",
-     "Hits in a run this long along a layer are pruned. The steepest track lights three neighbours."},
+    {"cluster.run_length", offsetof(reco_cuts, segments.run_length), true, 8, 2, 112, "wires",
+     "Hits in a run of this many neighbours along a layer are pruned: they can complete a segment, but not start one. "
+     "The steepest track fires three neighbours."},
     {"cluster.min_layers", offsetof(reco_cuts, segments.min_layers), true, 4, 3, 6, "layers",
      "The fewest layers of a segment. At 98 % efficiency, one real segment in 6000 has fewer than four."},
     {"cluster.own_hits", offsetof(reco_cuts, segments.own_hits), true, 3, 2, 6, "hits",
@@ -37,7 +38,7 @@ static const cut_description cuts[] = {
      "the trial lines and a rough calibration."},
     {"cluster.spoiled_times", offsetof(reco_cuts, segments.spoiled_times), false, 2, 0, 100, "",
      "The most evidence that bad times can cost a segment, because background hides the hits of real ones too."},
-    {"cluster.min_evidence", offsetof(reco_cuts, segments.min_evidence), false, -7, -1000, 100, "",
+    {"cluster.min_evidence", offsetof(reco_cuts, segments.min_evidence), false, -5, -1000, 100, "",
      "Segments with less evidence are dropped before they are combined."},
     {"cross.min_evidence", offsetof(reco_cuts, crosses.min_evidence), false, -5, -1000, 100, "",
      "The least evidence of a cross. Weaker segments can still be found by following a track from the other two "
@@ -57,7 +58,7 @@ static const cut_description cuts[] = {
      "For the slopes and the azimuths of those two crosses against a track from the target; three degrees of freedom."},
     {"candidate.missing_segment", offsetof(reco_cuts, missing_segment), false, 3, 0, 100, "",
      "The evidence that a candidate loses for a superlayer with no segment, which about one track in twenty has."},
-    {"candidate.min_rank", offsetof(reco_cuts, min_rank), false, 0, -1000, 100, "",
+    {"candidate.min_rank", offsetof(reco_cuts, min_rank), false, -2, -1000, 100, "",
      "The least rank of a candidate. A rank is the evidence of its segments, minus half its chi2 and a penalty for "
      "missing the target. A clean track has about 45."},
     {"candidate.convincing_rank", offsetof(reco_cuts, convincing_rank), false, 28, -1000, 1000, "",
@@ -102,9 +103,9 @@ static const cut_description cuts[] = {
      "For the fit to the segments, which has seven degrees of freedom and errors that are not Gaussian."},
     {"hit_based.min_momentum", offsetof(reco_cuts, min_momentum), false, 0.15, 0.06, 10, "GeV",
      "Slower particles do not get through the solenoid and the torus."},
-    {"time_based.max_rounds", offsetof(reco_cuts, max_rounds), true, 4, 1, 16, "",
-     "Candidates that share segments are fitted in turn, best first, until one convinces or this many have been "
-     "tried."},
+    {"time_based.max_rounds", offsetof(reco_cuts, max_rounds), true, 3, 1, 16, "",
+     "Candidates that share segments are fitted in rounds, until one convinces: the best, then the next three, then "
+     "the next six, and so on."},
     {"time_based.rank_margin", offsetof(reco_cuts, tb_margin), false, 8, 0, 1000, "",
      "A variant of a track that was found is tried only if its rank is within this of the rank that the track had."},
     {"time_based.rival_segments", offsetof(reco_cuts, rival_segments), true, 2, 1, 6, "",
@@ -134,7 +135,7 @@ static const cut_description cuts[] = {
      "Five fix the five parameters of a track."},
     {"time_based.min_score", offsetof(reco_cuts, min_score), false, 40, -1000, 1000, "",
      "The least log likelihood ratio of track to background. A real hit adds about 3, so this is a third of a track."},
-    {"time_based.doubt_score", offsetof(reco_cuts, doubt_score), false, 2.5, 0, 100, "",
+    {"time_based.doubt_score", offsetof(reco_cuts, doubt_score), false, 3, 0, 100, "",
      "What that least score rises by for each factor of e in the combinations of a crowded sector, and for each unit "
      "of log likelihood by which a track of five superlayers disagrees with itself or with the target."},
     {"time_based.convincing_score", offsetof(reco_cuts, convincing_score), false, 95, -1000, 1000, "",

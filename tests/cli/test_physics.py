@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from collections import Counter
 
 import h5py
 import numpy as np
@@ -10,10 +11,13 @@ from harness import SOURCE, CliTest, dcreco, main, reference
 
 # The least efficiency, then the most of each other figure.
 PROMISES = {
-    "yardstick/clean": (98.5, dict(fakes_pct=0.7, dp_pct=0.46, theta_mrad=1.38, phi_mrad=3.5, vz_mm=3.85)),
-    "yardstick/nominal": (97, dict(fakes_pct=1.5, dp_pct=0.49, theta_mrad=1.45, phi_mrad=3.65)),
-    "yardstick/outbending": (97, dict(fakes_pct=1.5, dp_pct=0.49, theta_mrad=1.45, phi_mrad=3.65)),
-    "yardstick/high": (92, dict(fakes_pct=4, dp_pct=0.56)),
+    "yardstick/clean": (99.8, dict(fakes_pct=0.2, dp_pct=0.46, theta_mrad=1.38, phi_mrad=3.5, vz_mm=3.85)),
+    "yardstick/nominal": (99.8, dict(fakes_pct=0.18, dp_pct=0.45, theta_mrad=1.3, phi_mrad=3.4)),
+    "yardstick/outbending": (99.8, dict(fakes_pct=0.18, dp_pct=0.45, theta_mrad=1.3, phi_mrad=3.4)),
+    "yardstick/high": (99.8, dict(fakes_pct=0.2, dp_pct=0.47)),
+    "yardstick/blobs": (99.4, dict(fakes_pct=0.55, dp_pct=0.47)),
+    "yardstick/image20": (99, dict(fakes_pct=1)),
+    "yardstick/image23": (99, dict(fakes_pct=1)),
     "gemc/dis": (92, dict(fakes_pct=22, dp_pct=0.78)),
 }
 
@@ -41,6 +45,28 @@ class Physics(CliTest):
                 with h5py.File(out, "r") as file:
                     for table in ("events", "tracks", "beam_tracks", "hb_tracks"):
                         self.assertTrue(all(np.isfinite(column[()]).all() for column in file[table].values()))
+
+    def test_the_labelled_tracks_of_real_wire_images_are_found_without_times(self):
+        source, out = reference("events/beam/wire_images.csv"), self.folder / "out.h5"
+        dcreco("run", source, "--hit-based-only", "--torus", -1, "--solenoid", -1, "--detail", "-o", out)
+        rows = np.genfromtxt(source, delimiter=",", names=True, dtype=int)
+        labels = {event: rows["track"][rows["event"] == event] for event in set(rows["event"])}
+        with h5py.File(out, "r") as file:
+            clusters, candidates = ({name: values[()] for name, values in file[table].items()}
+                                    for table in ("clusters", "candidates"))
+        followed = {}  # the labelled tracks that have three hits in each cluster
+        for row, (event, number) in enumerate(zip(clusters["event"], clusters["id"])):
+            hits = [clusters[f"hit_{layer}"][row] for layer in range(1, 7)]
+            owners = Counter(labels[event][hit - 1] for hit in hits if hit > 0)
+            followed[event, number] = [label for label, count in owners.items() if label and count >= 3]
+        found = set()
+        for row in np.flatnonzero(candidates["hb_track"]):
+            event = candidates["event"][row]
+            votes = Counter(label for k in range(1, 7)
+                            for label in followed.get((event, candidates[f"cluster_{k}"][row]), []))
+            found |= {(event, label) for label, count in votes.items() if count >= 5}
+        self.assertGreaterEqual(len(found), 49)
+        self.assertLessEqual(np.count_nonzero(candidates["hb_track"]), 55)
 
     def test_coatjavas_own_test_event(self):
         out = self.folder / "out.h5"

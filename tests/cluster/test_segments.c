@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "cluster/crosses.h"
+#include "cluster/cross_index.h"
 #include "cluster/kernels.h"
 #include "reco/engines/settings.h"
 #include "tests/support/files.h"
@@ -158,6 +158,69 @@ static void runs_along_a_layer_are_pruned(void **state)
     assert_false(b->busy);
 }
 
+static void a_pruned_run_completes_the_segment_that_crosses_it(void **state)
+{
+    bench *b = *state;
+    add_line(b, OUTER, 20, 0, 0.2, 0x3f);
+    for (int layer = 0; layer < 3; layer++)
+        for (int step = -5; step <= 5; step++)
+            add_hit(b, b->hits[2 * (size_t)layer].layer, b->hits[2 * (size_t)layer].wire + step, 200);
+    assert_true(search(b, OUTER) >= 1);
+    assert_int_equal(b->found[OUTER][0].n_layers, 6);
+    assert_float_equal(b->found[OUTER][0].u, 20, 2);
+}
+
+/* The evidence of a random line, with the drift times of a particle or with random ones. */
+static float evidence_of_line(bench *b, gsl_rng *rng, bool is_particle)
+{
+    const double x = gsl_ran_flat(rng, -100, 100), slope = gsl_ran_flat(rng, -0.5, 0.5);
+    const double start_time = gsl_ran_flat(rng, 100, 300), angle = drift_angle(slope, 0, -1);
+    const drift_cell *cell = &b->dc->cells[SECTOR][OUTER];
+    b->n_hits = 0;
+    add_line(b, OUTER, x, 0, slope, 0x3f);
+    for (dc_hit *hit = b->hits; hit < b->hits + b->n_hits; hit++) {
+        const sense_wire *wire = &b->dc->wires[SECTOR][hit->layer][hit->wire];
+        const double off = x + slope * (wire->z - b->wires.superlayers[SECTOR][OUTER].z) - wire->x;
+        const double distance = fabs(off) / sqrt(1 + slope * slope) + gsl_ran_gaussian(rng, 0.04);
+        hit->tdc = (int32_t)(start_time + (is_particle ? drift_time(cell, distance, angle, 0, 1)
+                                                       : gsl_ran_flat(rng, 0, cell->t_max)));
+    }
+    assert_int_equal(search(b, OUTER), 1);
+    return b->found[OUTER][0].evidence;
+}
+
+static void drift_times_tell_a_particle_from_background(void **state)
+{
+    enum { TRIALS = 300 };
+    bench *b = *state;
+    gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
+    b->finder.cuts.timed_from = 1;
+    int right = 0;
+    for (int trial = 0; trial < TRIALS; trial++)
+        right += evidence_of_line(b, rng, true) > evidence_of_line(b, rng, false) + 1;
+    assert_in_range(right, 0.85 * TRIALS, TRIALS);
+    gsl_rng_free(rng);
+}
+
+static void the_index_finds_exactly_the_intervals_that_overlap(void **state)
+{
+    (void)state;
+    gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
+    key_interval intervals[MAX_CROSSES];
+    cross_index index = {0};
+    for (int i = 0; i < MAX_CROSSES; i++) {
+        intervals[i].first = (int)gsl_rng_uniform_int(rng, KEY_BINS);
+        intervals[i].last = intervals[i].first + (int)gsl_rng_uniform_int(rng, KEY_BINS - intervals[i].first);
+        cross_index_add(&index, i, intervals[i]);
+    }
+    cross_index_close(&index);
+    for (const key_interval *wanted = intervals; wanted < intervals + MAX_CROSSES; wanted++)
+        for (int i = 0; i < MAX_CROSSES; i++)
+            assert_int_equal(cross_index_find(&index, *wanted) >> i & 1,
+                             intervals[i].first <= wanted->last && wanted->first <= intervals[i].last);
+    gsl_rng_free(rng);
+}
+
 static void hits_of_different_times_are_no_segment(void **state)
 {
     bench *b = *state;
@@ -213,6 +276,9 @@ int main(void)
         cmocka_unit_test_setup_teardown(three_layers_need_a_dead_wire, setup, teardown),
         cmocka_unit_test_setup_teardown(crossing_and_touching_clusters_are_split, setup, teardown),
         cmocka_unit_test_setup_teardown(runs_along_a_layer_are_pruned, setup, teardown),
+        cmocka_unit_test_setup_teardown(a_pruned_run_completes_the_segment_that_crosses_it, setup, teardown),
+        cmocka_unit_test_setup_teardown(drift_times_tell_a_particle_from_background, setup, teardown),
+        cmocka_unit_test(the_index_finds_exactly_the_intervals_that_overlap),
         cmocka_unit_test_setup_teardown(hits_of_different_times_are_no_segment, setup, teardown),
         cmocka_unit_test_setup_teardown(the_map_keeps_the_earliest_hit_within_the_cuts, setup, teardown),
         cmocka_unit_test_setup_teardown(a_cross_lies_where_the_track_passed, setup, teardown),

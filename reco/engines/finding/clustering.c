@@ -3,6 +3,9 @@
 
 #include "reco/engines/batch.h"
 
+/* In a sector with so many hits, a track no longer stands out. */
+enum { FLOOD_HITS = N_LAYERS * N_WIRES / 5 };
+
 static void find_sector_segments(batch *all, event_work *event, int s)
 {
     const reco_context *context = all->context;
@@ -26,6 +29,7 @@ static void find_sector_segments(batch *all, event_work *event, int s)
     }
     /* One region that has dropped its weakest segments does little harm, since a search starts from the other two. */
     event->status |= count_bits(full_regions) > 1 ? EVENT_BUSY : 0;
+    event->status |= hit_map_sector_count(&event->map, s) > FLOOD_HITS ? EVENT_BUSY : 0;
 }
 
 void find_event_segments(batch *all, event_work *event)

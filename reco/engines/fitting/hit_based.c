@@ -98,21 +98,19 @@ static void rank_candidates(event_work *event)
     }
 }
 
-/* Adds to `queue` the undecided candidates that have had no fit, but for those that a rival clearly outranks. */
+/* Adds to `queue` the undecided candidates that have had no fit, but for those that enough rivals clearly outrank. */
 static int list_promising(const batch *all, const event_work *event, candidate **queue)
 {
-    candidate *leaders[MAX_EVENT_CANDIDATES];
+    const candidate *leaders[MAX_EVENT_CANDIDATES];
     int count = 0, n_leaders = 0;
     for (int i = 0; i < event->n_ranked; i++) {
         candidate *next = event->ranked[i];
         if (next->fate != FATE_UNDECIDED)
             continue;
-        int rival = 0;
-        while (rival < n_leaders && !are_rivals(all, next, leaders[rival]))
-            rival++;
-        if (rival == n_leaders)
+        const candidate *blocker = blocking_rival(all, next, leaders, n_leaders);
+        if (!blocker)
             leaders[n_leaders++] = next;
-        if (!next->is_fitted && next->rank >= leaders[rival]->rank - all->cuts->hb_margin)
+        if (!next->is_fitted && (!blocker || next->rank >= blocker->rank - all->cuts->hb_margin))
             queue[count++] = next;
     }
     return count;
@@ -145,6 +143,7 @@ void fit_waiting_candidates(batch *all)
 
 void fit_hit_based(batch *all)
 {
+    all->rivals_at_once = 1;
     for (event_work *event = all->events; event < all->events + all->n_events; event++) {
         event->ranked = all->free.ranked;
         all->free.ranked += event->n_candidates;

@@ -82,9 +82,15 @@ static bool has_converged(const timed_track *track, float tolerance)
            last->u_moved < linear_u * tolerance && last->y_moved < linear_y * tolerance;
 }
 
+/* Further iterations seldom add more than a quarter to a score. */
+static bool has_hopeless_score(const batch *all, const timed_track *track)
+{
+    return track->score < 0.75F * all->cuts->min_score;
+}
+
 static bool is_hopeless(const batch *all, const timed_track *track)
 {
-    return track->n_superlayers < all->cuts->min_superlayers - 1 || track->score < all->cuts->min_score / 2;
+    return track->n_superlayers < all->cuts->min_superlayers - 1 || has_hopeless_score(all, track);
 }
 
 typedef enum { SEARCH, REFIT } fit_stage;
@@ -191,21 +197,18 @@ void drop_outranked(batch *all)
 /* Starts a fit for each undecided candidate that is not a mere variant of a better one in this round. */
 static void start_round(batch *all, event_work *event)
 {
-    const timed_track *first = all->free.timed;
+    const candidate *started[MAX_EVENT_FITS];
+    int count = 0;
     for (int i = 0; i < event->n_ranked; i++) {
         candidate *next = event->ranked[i];
-        if (next->fate != FATE_UNDECIDED || !next->is_fitted)
-            continue;
-        bool waits = false;
-        for (const timed_track *rival = first; rival < all->free.timed && !waits; rival++)
-            waits = are_rivals(all, next, rival->origin);
-        if (waits)
+        if (next->fate != FATE_UNDECIDED || !next->is_fitted || blocking_rival(all, next, started, count))
             continue;
         if (event->n_fits == MAX_EVENT_FITS) {
             event->status |= EVENT_BUSY;
             return;
         }
         event->n_fits++;
+        started[count++] = next;
         next->timed = all->free.timed++;
         start_timed_track(all, next->timed, next);
     }
@@ -238,11 +241,29 @@ static void retry_without_target(batch *all, timed_track *next, const timed_trac
     }
 }
 
+/* A fit with a few wrong segments keeps the score of the right ones. Where hardly any score is left, the drift times
+ * of most segments are not those of one track, and candidates that have the same ones need not be tried. */
+static void reject_track(const batch *all, const timed_track *track)
+{
+    enum { MOST_SEGMENTS = 4 };
+    candidate *failed = track->origin;
+    failed->fate = FATE_TIME_BASED;
+    if (!has_hopeless_score(all, track))
+        return;
+    event_work *event = failed->event;
+    for (candidate *next = event->candidates; next < event->candidates + event->n_candidates; next++)
+        if (next->fate == FATE_UNDECIDED && next->fit.sector == failed->fit.sector &&
+            segments_in_common(next->segments, failed->segments) >= MOST_SEGMENTS)
+            next->fate = FATE_OUTRANKED;
+}
+
 void fit_time_based(batch *all)
 {
+    enum { MORE_RIVALS = 3 }; /* in each round; few sectors are left by then, so SIMD lanes are free */
     event_work *const end = all->events + all->n_events;
     timed_track **queue = all->free.time_based_queue;
     for (int round = 0; round < (all->search == FIRST_SEARCH ? 1 : all->cuts->max_rounds); round++) {
+        all->rivals_at_once = round == 0 ? 1 : MORE_RIVALS * round;
         if (round > 0)
             fit_waiting_candidates(all);
         timed_track *const started = all->free.timed;
@@ -261,7 +282,7 @@ void fit_time_based(batch *all)
             if (is_good_track(all, track))
                 accept_track(all, track);
             else
-                track->origin->fate = FATE_TIME_BASED;
+                reject_track(all, track);
     }
 }
 

@@ -49,6 +49,54 @@ static void finds_tracks_under_high_background_in_any_field(void **state)
     assert_efficient((magnetic_field){*state, 0.5, 0, 0}, &gun, 0.985);
 }
 
+static void finds_tracks_among_the_clumps_of_beam_background(void **state)
+{
+    sim_settings gun = sim_default_settings();
+    gun.background = 1;
+    gun.background_model = BACKGROUND_BEAM;
+    assert_efficient((magnetic_field){*state, 1, -1, 0}, &gun, 0.99);
+    gun.background_model = BACKGROUND_BEAM_WORST;
+    assert_efficient((magnetic_field){*state, -1, -1, 0}, &gun, 0.985);
+}
+
+static void hit_based_tracks_ignore_the_times_and_have_honest_errors(void **state)
+{
+    enum { EVENTS = 400 };
+    sim_settings gun = sim_default_settings();
+    gun.background = BACKGROUND_NOMINAL;
+    sample events = sample_create((magnetic_field){*state, -1, -1, 0}, &gun, EVENTS);
+    reco_settings settings = reco_default_settings();
+    settings.hit_based_only = true;
+    results out = sample_reconstruct(&events, &settings, RECO_BATCH_EVENTS);
+    assert_int_equal(out.tables[TABLE_TRACKS].count, 0);
+
+    double pulls[EVENTS * SAMPLE_PARTICLES];
+    int findable = 0, found = 0;
+    for (int e = 0; e < EVENTS; e++) {
+        for (int i = 0; i < events.truths[e].count; i++) {
+            const sim_particle *particle = &events.truths[e].particles[i];
+            const track_row *track = particle->findable ? track_of(&out, TABLE_HB_TRACKS, e, particle) : NULL;
+            findable += particle->findable;
+            if (track)
+                pulls[found++] =
+                    (vec3_length((vec3){track->px, track->py, track->pz}) - vec3_length(particle->momentum)) /
+                    track->p_err;
+        }
+        for (int i = 0; i < events.events[e].n_hits; i++)
+            ((dc_hit *)events.events[e].hits)[i].tdc = 7919 * i % 3000;
+    }
+    assert_in_range(found, 0.95 * findable, findable);
+    assert_float_equal(core_width(pulls, found), 1, 0.1);
+
+    results scrambled = sample_reconstruct(&events, &settings, RECO_BATCH_EVENTS);
+    assert_int_equal(scrambled.tables[TABLE_HB_TRACKS].count, out.tables[TABLE_HB_TRACKS].count);
+    assert_memory_equal(scrambled.tables[TABLE_HB_TRACKS].rows, out.tables[TABLE_HB_TRACKS].rows,
+                        out.tables[TABLE_HB_TRACKS].count * sizeof(track_row));
+    results_free(&scrambled);
+    results_free(&out);
+    sample_free(&events);
+}
+
 static void finds_two_close_tracks(void **state)
 {
     sim_settings gun = sim_default_settings();
@@ -231,6 +279,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(finds_tracks_under_high_background_in_any_field),
+        cmocka_unit_test(finds_tracks_among_the_clumps_of_beam_background),
+        cmocka_unit_test(hit_based_tracks_ignore_the_times_and_have_honest_errors),
         cmocka_unit_test(finds_two_close_tracks),
         cmocka_unit_test(finds_steep_slow_tracks),
         cmocka_unit_test(five_superlayers_are_enough),
