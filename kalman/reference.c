@@ -242,12 +242,12 @@ static double step_to_beam(const reference_track *track, double beam_x, double b
     return -((at.x - beam_x) * along.x + (at.y - beam_y) * along.y) / (along.x * along.x + along.y * along.y);
 }
 
-/* Goes back in small steps until the distance from the beam line stops shrinking. */
-static void go_to_beam(const reference_particle *particle, reference_track *track, double beam_x, double beam_y)
+/* Goes back to `near_z`, and from there in small steps until the distance from the beam line stops shrinking. */
+static void go_to_beam(const reference_particle *particle, reference_track *track, double beam_x, double beam_y,
+                       double near_z)
 {
     const double first_z = 100, last_z = -100;
-    if (track->z > first_z)
-        reference_transport(particle, track, first_z);
+    reference_transport(particle, track, fmin(track->z, fmin(near_z, first_z)));
     for (int i = 0; i < MAX_VERTEX_STEPS && track->z > last_z; i++) {
         const double h = step_to_beam(track, beam_x, beam_y);
         if (!(fabs(h) > 1e-4) || (h > 0 && track->z >= first_z))
@@ -257,17 +257,17 @@ static void go_to_beam(const reference_particle *particle, reference_track *trac
 }
 
 beam_approach reference_to_vertex(const reference_particle *particle, const reference_track *fitted, double beam_x,
-                                  double beam_y)
+                                  double beam_y, double near_z)
 {
     /* The mirror is placed by its distance from the vertex, so a first trip has to find the vertex. */
     reference_track track = *fitted;
     const double *s = track.state;
-    go_to_beam(particle, &track, beam_x, beam_y);
+    go_to_beam(particle, &track, beam_x, beam_y, near_z);
     const double to_mirror = fmax(-track.path - MIRROR_PATH, 0);
     track = *fitted;
     reference_transport(particle, &track, track.z - to_mirror / path_per_z(s));
     cross_foil(particle, &track, MIRROR_RADIATION_LENGTHS, MIRROR_GRAMS, 0);
-    go_to_beam(particle, &track, beam_x, beam_y);
+    go_to_beam(particle, &track, beam_x, beam_y, near_z);
     cross_foil(particle, &track, TARGET_RADIATION_LENGTHS, TARGET_GRAMS, -TARGET_PATH / path_per_z(s));
 
     const vec3 b = field_at(particle, s[X], s[Y], track.z);

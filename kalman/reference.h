@@ -41,6 +41,7 @@ typedef struct {
 double reference_fit(const reference_particle *particle, const wire_measurement *hits, int count, bool free_momentum,
                      reference_track *track, int *iterations);
 
-/* Takes a fitted track back to its closest approach to a beam line given in the sector's untilted frame. */
+/* Takes a fitted track back to its closest approach to a beam line given in the sector's untilted frame. A slow
+ * track has several, so the search starts at `near_z`. */
 beam_approach reference_to_vertex(const reference_particle *particle, const reference_track *fitted, double beam_x,
-                                  double beam_y);
+                                  double beam_y, double near_z);

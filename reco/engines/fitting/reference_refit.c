@@ -47,7 +47,8 @@ static void refit_track(const batch *all, timed_track *track, vertex_fit *vertex
     int iterations;
     const double chi2 = reference_fit(&particle, hits, count, measures_momentum(context), &fitted, &iterations);
     all->counts[COUNT_ITERATIONS] += (uint64_t)iterations;
-    const beam_approach approach = reference_to_vertex(&particle, &fitted, vertex->beam_x, vertex->beam_y);
+    const beam_approach approach =
+        reference_to_vertex(&particle, &fitted, vertex->beam_x, vertex->beam_y, vertex->approach.z);
     if (!(chi2 < 1e6 && is_sound_approach(&approach))) {
         track->status |= TRACK_NOT_CONVERGED;
         return;
