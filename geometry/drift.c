@@ -31,20 +31,22 @@ void drift_powers(const drift_cell *cell, double powers[3])
 }
 
 /* `powers` are those of drift_powers(). */
-static inline drift_curve curve_of(const drift_cell *cell, const double powers[3], double alpha, double b_field,
-                                   double beta)
+static inline void shape_curve(drift_curve *curve, const drift_cell *cell, const double powers[3], double alpha,
+                               double b_field, double beta)
 {
     const double edge = cell->d_max * cos(PI / 6 - alpha), per_edge = 1 / edge;
     const double k4 = (((cell->t_max * per_edge - powers[0]) * per_edge - powers[1]) * per_edge - powers[2]) * per_edge;
 
     const double walk = beta * beta * cell->dist_beta;
-    drift_curve curve = {edge, {powers[0], powers[1], powers[2], k4}, walk * walk * walk, 0.5 * powers[0]};
+    curve->edge = edge;
+    curve->walk_cubed = walk * walk * walk;
+    curve->walk_slope = 0.5 * powers[0];
     double delay = cell->delta_b * b_field * b_field * cell->t_max;
+#pragma GCC unroll 4
     for (int i = 0; i < 4; i++) {
         delay *= per_edge;
-        curve.k[i] += delay * cell->b[i];
+        curve->k[i] = (i < 3 ? powers[i] : k4) + delay * cell->b[i];
     }
-    return curve;
 }
 
 static inline double walk_fraction(const drift_curve *curve, double x)
@@ -97,7 +99,8 @@ double drift_time(const drift_cell *cell, double distance, double alpha, double 
 {
     double powers[3];
     drift_powers(cell, powers);
-    const drift_curve curve = curve_of(cell, powers, alpha, b_field, beta);
+    drift_curve curve;
+    shape_curve(&curve, cell, powers, alpha, b_field, beta);
     if (distance < 0)
         return distance * slope_below_zero(&curve);
     if (distance > curve.edge)
@@ -170,7 +173,7 @@ void drift_distances(const drift_cell *cell, double b_field, double beta, drift_
     assert(count <= MAX_DRIFT_READINGS);
     drift_powers(cell, powers);
     for (int i = 0; i < count; i++) {
-        curves[i] = curve_of(cell, powers, hits[i].alpha, b_field, beta);
+        shape_curve(&curves[i], cell, powers, hits[i].alpha, b_field, beta);
         hits[i].distance = curves[i].edge * hits[i].time / time_at(&curves[i], curves[i].edge);
     }
     for (int step = 0; step < NEWTON_STEPS; step++)

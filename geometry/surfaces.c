@@ -134,9 +134,3 @@ bool surface_keeps_crossing(const surface *face, double edge)
     const bool has_outline = face->n_sides || face->outer_radius > 0;
     return !has_outline || edge >= -(face->detector == DETECTOR_RICH ? rich_reach : usual_reach);
 }
-
-double surface_path_inside(const surface *face, vec3 direction, double edge)
-{
-    const double cosine = fabs(vec3_dot(face->normal, direction));
-    return edge >= 0 && cosine > 0 ? face->thickness / cosine : 0;
-}

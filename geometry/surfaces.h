@@ -56,4 +56,8 @@ double surface_edge(const surface *face, vec3 point);
 bool surface_keeps_crossing(const surface *face, double edge);
 
 /* The path length within the detector's thickness for a unit direction, or 0 outside the outline. */
-double surface_path_inside(const surface *face, vec3 direction, double edge);
+static inline double surface_path_inside(const surface *face, vec3 direction, double edge)
+{
+    const double cosine = fabs(vec3_dot(face->normal, direction));
+    return edge >= 0 && cosine > 0 ? face->thickness / cosine : 0;
+}

@@ -13,7 +13,7 @@ typedef struct {
     double z, of_next, of_rate, of_next_rate;
 } interpolation;
 
-static interpolation interpolate_at(const trajectory_node *node, double z)
+static inline interpolation interpolate_at(const trajectory_node *node, double z)
 {
     const double step = node[1].z - node->z, t = (z - node->z) / step, rest = 1 - t;
     return (interpolation){.nodes = node,
@@ -23,19 +23,19 @@ static interpolation interpolate_at(const trajectory_node *node, double z)
                            .of_next_rate = -step * t * t * rest};
 }
 
-static double value_of(const interpolation *at, int quantity)
+static inline double value_of(const interpolation *at, int quantity)
 {
     const trajectory_node *from = at->nodes, *to = from + 1;
     return from->values[quantity] + at->of_next * (to->values[quantity] - from->values[quantity]) +
            at->of_rate * from->rates[quantity] + at->of_next_rate * to->rates[quantity];
 }
 
-static vec3 position_of(const interpolation *at)
+static inline vec3 position_of(const interpolation *at)
 {
     return (vec3){value_of(at, X), value_of(at, Y), at->z};
 }
 
-static trajectory_point point_of(const trajectory *track, const interpolation *at)
+static inline trajectory_point point_of(const trajectory *track, const interpolation *at)
 {
     const double q_over_p = fabs(at->nodes->q_over_p);
     return (trajectory_point){
@@ -59,10 +59,13 @@ static bool is_usable(const trajectory_node *node)
 static int node_before(const trajectory *track, double z)
 {
     int node = track->first;
-    while (node + 1 < track->last && track->nodes[node + 1].z < z)
-        node++;
+    for (int stride = 16; stride > 0; stride /= 2) {
+        const int next = node + stride < track->last ? node + stride : node;
+        node = track->nodes[next].z < z ? next : node;
+    }
     return node;
 }
+_Static_assert(TRAJECTORY_NODES <= 33, "the strides must reach the start of the last step");
 
 void trajectory_set_vertex(trajectory *track, float z, double path)
 {
@@ -106,8 +109,16 @@ static interpolation crossing_after(const trajectory_node *node, const surface *
     }
 }
 
+/* Most surfaces are parallel to the chambers, so their crossings need no iteration. */
+static bool is_plane_of_z(const surface *face)
+{
+    return !face->is_sphere && face->normal.z > 1 - 1e-14;
+}
+
 bool trajectory_cross(const trajectory *track, const surface *face, trajectory_point *point)
 {
+    if (is_plane_of_z(face))
+        return trajectory_at(track, face->distance, point);
     int node = track->before_vertex;
     if (height_of(&track->nodes[node], face) < 0) {
         while (node < track->last && height_of(&track->nodes[node + 1], face) < 0)

@@ -117,7 +117,7 @@ static bool write_superlayer(bank_writer *to, const swum_track *track, int k, in
     return append(to, track, BANK_HITS, group.hits, group.count);
 }
 
-static bank_point make_point(vec3 at, vec3 along)
+static inline bank_point make_point(vec3 at, vec3 along)
 {
     return (bank_point){.at = {(float)at.x, (float)at.y, (float)at.z},
                         .along = {(float)along.x, (float)along.y, (float)along.z}};
@@ -179,7 +179,8 @@ static bool write_crossings(const bank_writer *to, const swum_track *track)
             .detector = crossing->face->detector,
             .sector = (int8_t)(track->sector + 1),
             .layer = crossing->face->layer,
-            .point = point_in_lab(track, &crossing->point, 1),
+            .point = make_point(tilted_to_lab(crossing->point.position, track->sector),
+                                tilted_to_lab(crossing->direction, track->sector)),
             .field_integral = (float)crossing->point.field_integral,
             .path = (float)crossing->point.path,
             .dx = crossing->dx,

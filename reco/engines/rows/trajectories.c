@@ -32,9 +32,12 @@ static void cross_surfaces(const surface_set *surfaces, swum_track *track)
         if (face->detector == DETECTOR_FMT && crossing->point.position.z < track->course->vertex_z)
             continue;
         const double edge = surface_edge(face, crossing->point.position);
+        if (!surface_keeps_crossing(face, edge))
+            continue;
+        crossing->direction = trajectory_direction(&crossing->point);
         crossing->edge = (float)edge;
-        crossing->dx = (float)surface_path_inside(face, trajectory_direction(&crossing->point), edge);
-        track->n_crossings += surface_keeps_crossing(face, edge);
+        crossing->dx = (float)surface_path_inside(face, crossing->direction, edge);
+        track->n_crossings++;
     }
 }
 
@@ -58,7 +61,7 @@ bool write_surface_rows(const dc_event *event, const swum_track *track, results 
     for (int i = 0; rows && i < track->n_crossings; i++) {
         const surface_crossing *crossing = &track->crossings[i];
         const vec3 at = tilted_to_lab(crossing->point.position, track->sector);
-        const vec3 u = tilted_to_lab(trajectory_direction(&crossing->point), track->sector);
+        const vec3 u = tilted_to_lab(crossing->direction, track->sector);
         rows[i] = (surface_row){
             .run = event->run,
             .event = event->event,

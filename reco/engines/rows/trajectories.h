@@ -20,6 +20,7 @@ static inline void region_edges(const reco_context *context, const track_fit *fi
 typedef struct {
     const surface *face;
     trajectory_point point;
+    vec3 direction;
     float edge, dx;
 } surface_crossing;
 
