@@ -1,3 +1,4 @@
+/* The flow of a batch through the engines, and the memory that it needs. */
 #include "reco/engines/reco.h"
 
 #include <stdlib.h>
