@@ -83,7 +83,7 @@ static void warn_of_skipped_events(const input_log *log, const pipeline_totals *
         sink_warn(&sink,
                   "%" PRIu64
                   " unsynchronised event%s got no tracks, as in coatjava: a negative timestamp means that the "
-                  "crates were out of sync. In /events, the status has the bit %d",
+                  "crates were out of sync. In HDF5 output, their status has the bit %d",
                   unsynchronised, plural(unsynchronised), EVENT_UNSYNCHRONISED);
 }
 
