@@ -21,5 +21,6 @@ float evidence_of_times(const segment_finder *finder, int sector, int superlayer
 /* What evidence_of_times() gives for a track's segment, on average. */
 static inline float usual_evidence_of_times(const segment *line)
 {
-    return 0.9F * (float)(count_bits(line->layers_with_hit) - 3);
+    const float per_hit = 0.9F; /* measured on simulated tracks */
+    return per_hit * (float)(count_bits(line->layers_with_hit) - CHANCE_LAYERS);
 }

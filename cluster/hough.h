@@ -1,6 +1,6 @@
 /* A Hough transform whose bins are exact: all the lines that cross the same six cells are one pattern. A superlayer
  * has at most 64 patterns through each wire of its anchor layer, so the votes for all of them are word operations.
- * Positions are wire coordinates (geometry/wire_tables.h), and slopes are in wires a layer. */
+ * Positions are wire coordinates (geometry/wire_tables.h), and slopes are in wires per layer. */
 #pragma once
 
 #include "cluster/clumps.h"

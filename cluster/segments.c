@@ -19,7 +19,7 @@ static void list_by_pattern(segment_finder *finder)
         }
     for (int layer = 0; layer < SUPERLAYER_LAYERS; layer++)
         for (int i = 0; i < MAX_PATTERNS; i++)
-            finder->shifts[layer][i] = (uint64_t)(finder->hough.patterns[i].offsets[layer] + WINDOW_BELOW);
+            finder->shifts[layer][i] = finder->hough.patterns[i].offsets[layer] + WINDOW_BELOW;
 }
 
 void segment_finder_init(segment_finder *finder, const wire_tables *wires, const segment_cuts *cuts, bool ignore_times)

@@ -8,6 +8,7 @@
 
 enum {
     MAX_SEGMENTS = 32,    /* in one superlayer of one sector */
+    CHANCE_LAYERS = 3,    /* background lines up in so many layers so often that they are no evidence */
     SEGMENT_PADDING = 16, /* the kernels read, and ignore, up to so many beyond the end of a list */
 };
 

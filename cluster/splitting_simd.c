@@ -101,7 +101,8 @@ static float evidence_of_wires(const segment_cuts *cuts, const segment *line, fl
     /* A sloping track crosses more than one cell in a layer. */
     const float own = (float)n_hits + SUPERLAYER_LAYERS * wires_per_layer * wires_per_layer / 2;
     const float others = (float)hits_around > own ? (float)hits_around - own : 0;
-    return cuts->layer_credit * ((float)n_hits + 0.5F * (float)n_dead - 3) -
+    const float dead_wire_share = 0.5F; /* a dead wire neither confirms nor refutes a line */
+    return cuts->layer_credit * ((float)n_hits + dead_wire_share * (float)n_dead - CHANCE_LAYERS) -
            cuts->crowding * others / (others + HALF_CROWD);
 }
 

@@ -11,7 +11,7 @@
 enum { MAX_EVENT_HITS = ALL_WIRES };
 
 typedef struct {
-    float time;     /* ns: TDC less jitter and T0 */
+    float time;     /* ns: TDC minus jitter and T0 */
     int32_t source; /* its index in the dc_event */
 } mapped_hit;
 

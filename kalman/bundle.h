@@ -13,7 +13,7 @@ typedef OUTCOME_OF(vfloat) lane_outcome;
 /* The deviation at the next superlayer is f deviation + offset + scattering. */
 typedef struct {
     jacobian f;
-    vfloat offset[N_STATE];   /* where this state arrives, less the next state */
+    vfloat offset[N_STATE];   /* where this state arrives, minus the next state */
     vfloat kinks[2][2][QP];   /* scattering_directions() of each thin scatterer */
     vfloat radiation_lengths; /* of each */
 } leg;

@@ -11,7 +11,7 @@ typedef struct {
     bool has_beam_term;
     vfloat doca[SITE_HITS];     /* of the reference track from the wire; positive on the side of larger x */
     vfloat dz[SITE_HITS];       /* of the wire from the superlayer's middle */
-    vfloat time[SITE_HITS];     /* less all but the start time */
+    vfloat time[SITE_HITS];     /* with all delays subtracted, but not the start time */
     vfloat distance[SITE_HITS]; /* that the time gives */
     vfloat speed[SITE_HITS];    /* of the drift there */
     vfloat empty_layers;        /* whose wire under the track is live, and that have no hit near it */

@@ -2,6 +2,15 @@
 
 #include <stddef.h>
 
+/* cm. The search for peaks adds this to the errors, since it draws each trial line through a hit that has one too. */
+static const float trial_error = 0.03F;
+
+/* A time that gives more than this many times the cell's largest distance cannot be the track's. */
+static const float longest_drift = 1.2F;
+
+/* The chance that a track fires a cell falls from 1 to 0 within a tenth of that largest distance beyond it. */
+static const float edge_steepness = 10;
+
 /* A line here is the deviation from the reference track, in docas: offset + slope dz. */
 typedef struct {
     vfloat offset, slope;
@@ -69,14 +78,14 @@ static void find_peaks(const site_hits *hits, const line_prior *prior, vfloat ti
         distance[i] = vmax(hits->distance[i], splat(0));
         const vfloat sigma = hit_resolution(hits, vmin(distance[i] * per_cell, splat(1)));
         const vfloat blur = hits->speed[i] * time_err, lever = hits->dz[i];
-        /* The hit that the line is drawn through has an error too. */
-        const vfloat variance = sigma * sigma + 0.03F * 0.03F + 2 * blur * blur + 2 * prior->cov.ss * lever * lever;
+        const vfloat variance =
+            sigma * sigma + trial_error * trial_error + 2 * blur * blur + 2 * prior->cov.ss * lever * lever;
         sharpness[i] = 0.5F / variance;
-        height[i] = only_if(distance[i] * per_cell < 1.2F, 1.0F - 0.5F * rough_log(variance));
+        height[i] = only_if(distance[i] * per_cell < longest_drift, 1.0F - 0.5F * rough_log(variance));
     }
 
     vfloat tried[2 * SITE_HITS], scores[2 * SITE_HITS];
-    const vfloat prior_sharpness = 0.5F / (prior->cov.oo + 0.03F * 0.03F), nothing = splat(-20);
+    const vfloat prior_sharpness = 0.5F / (prior->cov.oo + trial_error * trial_error), nothing = splat(-20);
     vfloat best = nothing;
     offsets[0] = prior->mean.offset;
     for (int j = 0; j < hits->count; j++) {
@@ -121,7 +130,7 @@ static void expand(expansion *out, const site_hits *hits, line at, vfloat time_e
         const vfloat y = vabs(doca) * per_cell, miss = hits->distance[i] - vabs(doca);
         const vfloat sigma = hit_resolution(hits, vmin(y, splat(1))), blur = speed * time_err;
         const vfloat precision = 1 / (sigma * sigma + blur * blur), pull2 = miss * miss * precision;
-        const vfloat in_cell = clamp(11 - 10 * y, 0, 1);
+        const vfloat in_cell = clamp(1 + edge_steepness - edge_steepness * y, 0, 1);
         const vfloat signal = in_cell * peak_height * vsqrt(precision) * rough_exp(-0.5F * pull2);
         const vfloat total = signal + 1 - only_if(miss > 0, in_cell * late_deficit);
         const vfloat probability = out->weights[i] = signal / total;

@@ -7,18 +7,18 @@ static const cut_description cuts[] = {
     {"cluster.min_layers", offsetof(reco_cuts, segments.min_layers), true, 4, 3, 6, "layers",
      "The fewest layers of a segment. At 98 % efficiency, one real segment in 6000 has fewer than four."},
     {"cluster.own_hits", offsetof(reco_cuts, segments.own_hits), true, 3, 2, 6, "hits",
-     "The hits that a line must have beyond those of fuller lines, to be a cluster of its own; one fewer for a line of "
-     "five layers."},
+     "A line becomes a cluster of its own only if it has this many hits that no fuller line has. A line with five "
+     "layers needs one fewer."},
     {"cluster.time_margin", offsetof(reco_cuts, segments.time_margin), false, 100, 0, 1e6, "ns",
      "A segment's hits must fit within the longest drift time plus this, which covers resolution and T0 errors."},
     {"cluster.same_position", offsetof(reco_cuts, segments.same_position), false, 0.4, 0.1, 3, "wires",
-     "Lines nearer than this, and of the same slope, are one cluster. A smaller value parts close tracks better, and "
-     "makes more "
-     "candidates."},
+     "Lines that are closer than this and have the same slope form one cluster. A smaller value separates close tracks "
+     "better, but makes more candidates."},
     {"cluster.same_slope", offsetof(reco_cuts, segments.same_slope), false, 0.45, 0.05, 3, "wires/layer",
-     "Lines whose slopes differ by more than this are crossing clusters."},
+     "Lines whose slopes differ by more than this belong to different, crossing clusters."},
     {"cluster.pointing_r1", offsetof(reco_cuts, segments.pointing[0]), false, 0.2, 0.01, 5, "",
-     "How far dx/dz in region 1 may be from pointing at the target: 0.2 is a miss of 45 cm."},
+     "How far the slope dx/dz of a segment in region 1 may be from pointing at the target. A value of 0.2 is a miss of "
+     "45 cm."},
     {"cluster.pointing_r2", offsetof(reco_cuts, segments.pointing[1]), false, 0.8, 0.01, 5, "",
      "The same in region 2, after half of the torus's bend."},
     {"cluster.pointing_r3", offsetof(reco_cuts, segments.pointing[2]), false, 2, 0.01, 5, "",
@@ -29,24 +29,28 @@ static const cut_description cuts[] = {
     {"cluster.crowding", offsetof(reco_cuts, segments.crowding), false, 6, 0, 100, "",
      "The evidence that a segment loses where all the wires around it are hit, since any line is found there."},
     {"cluster.timed_from", offsetof(reco_cuts, segments.timed_from), true, 3, 1, 1000, "segments",
-     "The drift times of segments are weighed in a superlayer that has this many. With fewer there is little to "
-     "choose."},
+     "The drift times count towards the evidence of segments in a superlayer that has at least this many. With fewer "
+     "there is little to choose between."},
     {"cluster.timed_hits", offsetof(reco_cuts, segments.timed_hits), true, 150, 1, 100000, "hits",
-     "They are also weighed throughout a sector that has this many hits. A track has about 40."},
+     "The drift times also count in all superlayers of a sector that has at least this many hits. One track makes "
+     "about 40."},
     {"cluster.distance_error", offsetof(reco_cuts, segments.distance_error), false, 0.09, 0.01, 1, "",
-     "The error of a drift distance in that test, as a share of the largest. It covers the resolution, the spacing of "
-     "the trial lines and a rough calibration."},
+     "The error of a drift distance when a segment's times are judged, as a fraction of the cell's largest distance. "
+     "It covers the resolution, the spacing of the trial lines and a rough calibration."},
     {"cluster.spoiled_times", offsetof(reco_cuts, segments.spoiled_times), false, 2, 0, 100, "",
-     "The most evidence that bad times can cost a segment, because background hides the hits of real ones too."},
+     "The most evidence that a segment can lose for bad drift times. It is limited because background also hides the "
+     "hits of real segments."},
     {"cluster.min_evidence", offsetof(reco_cuts, segments.min_evidence), false, -5, -1000, 100, "",
      "Segments with less evidence are dropped before they are combined."},
     {"cross.min_evidence", offsetof(reco_cuts, crosses.min_evidence), false, -5, -1000, 100, "",
      "The least evidence of a cross. Weaker segments can still be found by following a track from the other two "
      "regions."},
     {"cross.max_chi2", offsetof(reco_cuts, crosses.max_chi2), false, 14, 0, 1e6, "",
-     "For the agreement of a cross's two slopes, and for its lying inside the chamber; one degree of freedom each."},
+     "The largest chi2 for the agreement of a cross's two slopes, and for its lying inside the chamber. Each has one "
+     "degree of freedom."},
     {"cross.slope_spread_r1", offsetof(reco_cuts, crosses.slope_spread[0]), false, 0.04, 0, 10, "",
-     "What the two slopes of one track may differ by in region 1, since the stereo angles turn dy/dz into slope."},
+     "How much the slopes of a track's two segments may differ in region 1. They differ because the stereo angles turn "
+     "dy/dz into slope."},
     {"cross.slope_spread_r2", offsetof(reco_cuts, crosses.slope_spread[1]), false, 0.07, 0, 10, "",
      "The same in region 2, where the track also bends."},
     {"cross.slope_spread_r3", offsetof(reco_cuts, crosses.slope_spread[2]), false, 0.06, 0, 10, "",
@@ -55,7 +59,8 @@ static const cut_description cuts[] = {
      "The least evidence of two crosses from which a track is followed into the third region. Those of a clean track "
      "have about 30."},
     {"candidate.max_pair_chi2", offsetof(reco_cuts, two_cross_chi2), false, 22, 0, 1e6, "",
-     "For the slopes and the azimuths of those two crosses against a track from the target; three degrees of freedom."},
+     "The largest chi2 of the slopes and azimuths of those two crosses against a track from the target. It has three "
+     "degrees of freedom."},
     {"candidate.missing_segment", offsetof(reco_cuts, missing_segment), false, 3, 0, 100, "",
      "The evidence that a candidate loses for a superlayer with no segment, which about one track in twenty has."},
     {"candidate.min_rank", offsetof(reco_cuts, min_rank), false, -2, -1000, 100, "",
@@ -71,12 +76,14 @@ static const cut_description cuts[] = {
      "In the second search, other continuations of the same two crosses are kept if their rank is within this of the "
      "best."},
     {"candidate.max_chi2", offsetof(reco_cuts, candidate_chi2), false, 35, 0, 1e6, "",
-     "For the slopes and the azimuths of five or six segments against a track through them; some seven degrees of "
-     "freedom."},
+     "The largest chi2 of the slopes and azimuths of five or six segments against a track through them. It has about "
+     "seven degrees of freedom."},
     {"candidate.max_miss", offsetof(reco_cuts, max_miss), false, 45, 1, 500, "cm",
-     "How far across its direction a track may pass the origin. It admits decays of strange particles."},
+     "How far a track may miss the target, at right angles to its direction. The value admits the daughters of strange "
+     "particles."},
     {"candidate.max_per_sector", offsetof(reco_cuts, max_candidates), true, 48, 1, MAX_SECTOR_CANDIDATES, "",
-     "Bounds the work: the best are kept. The event is flagged as busy unless the rest are mere variants of them."},
+     "The most candidates in a sector, which limits the work. The best are kept. The event is flagged as busy if a "
+     "good one is dropped that is not a variant of these."},
     {"field.step", offsetof(reco_cuts, grid_step), false, 5, 2, 20, "cm",
      "The size of the field grid's cells in the torus. Finer ones cost memory and cache."},
     {"field.min_torus_scale", offsetof(reco_cuts, min_torus_scale), false, 0.01, 0.001, 10, "",
@@ -86,39 +93,43 @@ static const cut_description cuts[] = {
     {"fit.straight_momentum", offsetof(reco_cuts, fit.straight_momentum), false, 2, 0.1, 20, "GeV",
      "With the torus off, the momentum assumed for scattering."},
     {"pointing.across", offsetof(reco_cuts, fit.pointing_across), false, 0.7, 0.05, 1000, "cm",
-     "How far a stiff track from the target misses the beam line, with the raster. Ranks and scores fall slowly beyond "
-     "it."},
+     "By how much a fast track from the target typically misses the beam line, including an unknown raster. A larger "
+     "miss slowly lowers its rank and its score."},
     {"pointing.along", offsetof(reco_cuts, fit.pointing_along), false, 5, 0.5, 1000, "cm",
-     "The same for its miss of the origin in the bending plane, which the length and the place of the target set."},
+     "The same for its miss of the target in the bending plane. The length that --target gives is added to it."},
     {"hit_based.rank_margin", offsetof(reco_cuts, hb_margin), false, 0.5, 0, 1000, "",
      "A candidate whose rank is this far below that of a rival waits, and is fitted only if that rival does not "
      "convince."},
     {"hit_based.min_rank", offsetof(reco_cuts, hb_min_rank), false, 12, -1000, 1000, "",
      "The least rank of a hit-based track that no time-based track confirms."},
     {"hit_based.max_iterations", offsetof(reco_cuts, hb_iterations), true, 5, 1, 30, "",
-     "Most tracks converge in one or two."},
+     "The most iterations of the hit-based fit. Most tracks converge in one or two."},
     {"hit_based.tolerance", offsetof(reco_cuts, hb_tolerance), false, 1.5, 0, 100, "cm",
      "The fit has converged once it moves the track by less than this, since the next step would be a tenth of it."},
     {"hit_based.max_chi2", offsetof(reco_cuts, hb_chi2), false, 50, 0, 1e6, "",
-     "For the fit to the segments, which has seven degrees of freedom and errors that are not Gaussian."},
+     "The largest chi2 of the fit to the segments, which has seven degrees of freedom. It is loose because their "
+     "errors are not Gaussian."},
     {"hit_based.min_momentum", offsetof(reco_cuts, min_momentum), false, 0.15, 0.06, 10, "GeV",
-     "Slower particles do not get through the solenoid and the torus."},
+     "The least momentum of a track. Slower particles do not get through the solenoid and the torus."},
     {"time_based.max_rounds", offsetof(reco_cuts, max_rounds), true, 3, 1, 16, "",
      "Candidates that share segments are fitted in rounds, until one convinces: the best, then the next three, then "
      "the next six, and so on."},
     {"time_based.rank_margin", offsetof(reco_cuts, tb_margin), false, 8, 0, 1000, "",
      "A variant of a track that was found is tried only if its rank is within this of the rank that the track had."},
     {"time_based.rival_segments", offsetof(reco_cuts, rival_segments), true, 2, 1, 6, "",
-     "Candidates that share this many segments are tried in turn, not at once. Two real tracks often share one."},
+     "Candidates that share this many segments are rivals, of which the best is tried first. Two real tracks often "
+     "share one segment."},
     {"time_based.own_segments", offsetof(reco_cuts, own_segments), true, 3, 1, 6, "",
-     "The segments that a candidate must have beyond those of convincing tracks. With fewer it is a variant of them."},
+     "A candidate needs this many segments that no convincing track has. With fewer, it is only a variant of such a "
+     "track."},
     {"time_based.max_iterations", offsetof(reco_cuts, tb_iterations), true, 4, 1, 30, "",
-     "For each of the two stages: with a track's own start time, and with the event's."},
+     "The most iterations in each of the two stages: first with the track's own start time, and then with the "
+     "event's."},
     {"time_based.tolerance", offsetof(reco_cuts, tb_tolerance), false, 0.03, 0, 10, "cm",
-     "The fit has converged once it moves the track by less than one hit's resolution. Three times this does for the "
-     "search."},
+     "The fit has converged once it moves the measurements by less than this, which is the resolution of one hit. The "
+     "first stage accepts three times as much."},
     {"time_based.annealing_passes", offsetof(reco_cuts, fit.annealing_passes), true, 2, 1, 10, "",
-     "How often an iteration settles sides, weights and start time on the same transport."},
+     "How often one iteration renews the sides, the weights and the start time before it transports the track again."},
     {"time_based.guess_error", offsetof(reco_cuts, fit.guess_error), false, 10, 1, 100, "ns",
      "The error of the first guess at the start time, which is the temperature that the annealing starts from."},
     {"time_based.early_hits", offsetof(reco_cuts, fit.early_hits), false, 0.25, 0.03, 10, "1/cm",
@@ -130,23 +141,26 @@ static const cut_description cuts[] = {
     {"time_based.missing_superlayer", offsetof(reco_cuts, fit.missing_superlayer), false, 5, 0, 30, "",
      "The log likelihood that it loses for a superlayer with no segment."},
     {"time_based.superlayer_hits", offsetof(reco_cuts, superlayer_hits), true, 3, 1, 6, "hits",
-     "The hits that make a superlayer count. Two always lie on a line."},
+     "A superlayer counts for a track if it has this many of the track's hits. Two hits always lie on a line."},
     {"time_based.min_superlayers", offsetof(reco_cuts, min_superlayers), true, 5, 5, 6, "",
-     "Five fix the five parameters of a track."},
+     "The fewest superlayers of a track. Five are needed to fix its five parameters."},
     {"time_based.min_score", offsetof(reco_cuts, min_score), false, 40, -1000, 1000, "",
-     "The least log likelihood ratio of track to background. A real hit adds about 3, so this is a third of a track."},
+     "The least score of a track, which is the log likelihood ratio of its hits to background. A real hit adds about "
+     "3, so this is a third of a full track."},
     {"time_based.doubt_score", offsetof(reco_cuts, doubt_score), false, 3, 0, 100, "",
-     "What that least score rises by for each factor of e in the combinations of a crowded sector, and for each unit "
-     "of log likelihood by which a track of five superlayers disagrees with itself or with the target."},
+     "Chance tracks are likelier in crowded sectors and with five superlayers. The least score rises by this for each "
+     "factor of e in a crowded sector's combinations of segments, and for each unit of log likelihood by which five "
+     "superlayers disagree with each other or with the target."},
     {"time_based.convincing_score", offsetof(reco_cuts, convincing_score), false, 95, -1000, 1000, "",
-     "A track with this score in six superlayers, and a fair chi2, ends the trial of candidates that share its "
-     "segments."},
+     "A track is convincing if it has six superlayers, this score and a good chi2. Candidates that share its segments "
+     "are then not tried."},
     {"time_based.convincing_chi2", offsetof(reco_cuts, convincing_chi2), false, 22, 0, 1e6, "",
-     "That fair chi2, of the superlayers against each other and against the target: 99 % of nine degrees of freedom."},
+     "The largest chi2 of a convincing track's superlayers against each other and against the target. With nine "
+     "degrees of freedom, 99 % of real tracks pass."},
     {"overlap.max_shared", offsetof(reco_cuts, max_shared), false, 0.45, 0, 1, "",
-     "The share of a track's hits that better tracks may have. Two close tracks can share a region."},
+     "The largest fraction of a track's hits that better tracks may have. Two close tracks can share a whole region."},
     {"start_time.superlayer_error", offsetof(reco_cuts, superlayer_time_error), false, 1, 0, 100, "ns",
-     "How well a superlayer's T0 is taken to be known, when times are compared between tracks and regions."},
+     "The assumed error of a superlayer's T0, when times are compared between tracks and regions."},
     {"start_time.miscalibrated_chi2", offsetof(reco_cuts, fit.miscalibrated_chi2), false, 15, 0, 1e6, "",
      "Where a track's superlayers disagree on the time by more than this (five degrees of freedom), each gets a shift "
      "of its own, as wrong T0s need."},
@@ -166,9 +180,9 @@ static const cut_description cuts[] = {
      "Two tracks count as meeting if their vertex fit, which has one degree of freedom, stays below this. It is loose, "
      "so that an analysis can choose its own cut."},
     {"rescue.starts", offsetof(reco_cuts, rescue_starts), true, 16, 1, MAX_RESCUE_STARTS, "",
-     "The starts, or particles, for each failed fit."},
+     "The number of starting points with which --rescue repeats a failed fit."},
     {"rescue.max_per_event", offsetof(reco_cuts, max_rescues), true, 2, 0, 16, "",
-     "Bounds the work: only the best of the failed candidates are tried again."},
+     "The most failed candidates per event that --rescue tries again, best first. This limits the work."},
 };
 enum { N_CUTS = sizeof cuts / sizeof *cuts };
 

@@ -199,14 +199,14 @@ void bench_kalman(gsl_rng *rng)
     for (int item = 0; item < N_TRACKS; item++)
         draw_chain(rng, &tracks[item]);
 
-    puts("Cycles a track for a forward step: prediction, scattering, and a measurement of two dimensions.\n"
+    puts("Cycles per track for a forward step: prediction, scattering, and a measurement of two dimensions.\n"
          "Lemaitre et al. (2018) have 74 on their processor. Errors are against GSL, after six steps.");
     contender filters[] = {
         {"scalar updates, floats *", EACH_ISA(filter_chains)},
         {"matrix form in GSL, doubles", .scalar = filter_with_gsl},
     };
     race(tracks, ESTIMATE_WIDTH, filters);
-    print_target("cycles a track for a forward step", best_cycles(&filters[0]), false, 40);
+    print_target("cycles per track for a forward step", best_cycles(&filters[0]), false, 40);
 
     puts("\nThe same with smoothing, which gives each site's state and covariance. They quote 520 for CMS.");
     contender smoothers[] = {

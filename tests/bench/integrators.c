@@ -116,7 +116,7 @@ void race_estimated_stepper(gsl_rng *rng)
         {"exact square roots *", EACH_ISA(run_stepper), .context = &plan},
         {"estimates and Newton", EACH_ISA(run_stepper_estimated), .context = &plan},
     };
-    printf("\nCycles a track for a step of dcreco's stepper, with its Jacobian. Errors are after %d steps.\n",
+    printf("\nCycles per track for a step of dcreco's stepper, with its Jacobian. Errors are after %d steps.\n",
            plan.n_steps);
     contest_run(&task, methods, COUNT(methods));
     contest_print(&task, methods, COUNT(methods));

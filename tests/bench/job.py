@@ -113,7 +113,7 @@ def fitters(bench: Bench) -> None:
     usages = bench.race({name: [*arguments, "-j", 1] for name, arguments in runs.items()}, rounds=3)
     micros = {name: 1e6 * u.cpu / (REFERENCE_EVENTS if name == "reference" else EVENTS) for name, u in usages.items()}
 
-    print(f"CPU time an event of the whole process on one thread, over {EVENTS} events ({REFERENCE_EVENTS} for the")
+    print(f"CPU time per event of the whole process on one thread, over {EVENTS} events ({REFERENCE_EVENTS} for the")
     print(f"reference). Then the share of the tracks of {widest} that are found, and the width of dp/p between them.")
     print(f"{'fitter':16} {'background':10} {'us':>9} {'ratio':>7} {'found %':>9} {'dp/p %':>9}")
     for name in (*reversed(isas), "reference"):
@@ -122,10 +122,10 @@ def fitters(bench: Bench) -> None:
         print(f"{label:16} {'nominal':10} {micros[name]:9.1f} {micros[name] / micros[widest]:7.2f} {agreement}")
     for name in ("none", "high"):
         print(f"{'fast, ' + widest:16} {name:10} {micros[name]:9.1f} {micros[name] / micros[widest]:7.2f}")
-    print("coatjava takes 127 ms for a like event with nominal background, on another machine. It is not run here.")
-    print_target("us an event for 1000 times that", micros[widest], "most", 127)
+    print("coatjava takes 127 ms for a similar event with nominal background, on another machine. It is not run here.")
+    print_target("us per event for 1000 times that", micros[widest], "most", 127)
     if "avx2" in isas:
-        print_target("us an event with avx2, for 600 times", micros["avx2"], "most", round(127e3 / 600))
+        print_target("us per event with avx2, for 600 times", micros["avx2"], "most", round(127e3 / 600))
 
 
 def threads(bench: Bench) -> None:
@@ -143,7 +143,7 @@ def threads(bench: Bench) -> None:
     profiles = [json.loads(bench.call("profile", *sample, "-j", 2, "--json")) for _ in range(2)]
     fractions = {
         "from the two wall times": 2 * two / one - 1,
-        "the same, less start-up": 2 * (two - start) / (one - start) - 1,
+        "the same, without start-up": 2 * (two - start) / (one - start) - 1,
         "timed by dcreco profile": min(profile["serial_pct"] for profile in profiles) / 100,
     }
     print("\nThe serial fraction, and what Amdahl's law makes of it. An error of 1 % in a wall time moves the first")
@@ -159,7 +159,7 @@ def timers(bench: Bench) -> None:
     rounds = 9
     usages = bench.take_turns({"plain": plain, "--timing": [*plain, "--timing"], "plain again": plain}, rounds)
     bench.check_same("plain", "--timing")
-    print(f"CPU time an event, best of {rounds}, and the median change within a turn. The last row shows the noise.")
+    print(f"CPU time per event, best of {rounds}, and the median change within a turn. The last row shows the noise.")
     print("Each engine's timer for a batch runs in all three; --timing adds the shares of single events.")
     print(f"{'':12} {'us':>8} {'change %':>9}")
     changes = {}
@@ -201,7 +201,7 @@ def memory(bench: Bench) -> None:
     for count, arguments in inputs.items():
         peaks[count] = bench.measure("memory", [*arguments, "-j", 2]).megabytes
         print(f"{count:8} {peaks[count]:8.1f}")
-    print_target("peak MB", max(peaks.values()), "most", 200)
+    print_target("peak MB", max(peaks.values()), "most", 100)
     for count in (EVENTS, 3 * EVENTS):
         print_target(f"{10 * count} events over {count}", peaks[10 * count] / peaks[count], "most", 1)
 

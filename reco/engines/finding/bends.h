@@ -60,7 +60,11 @@ static inline float slope_of(float sine)
  * because slow tracks scatter more, and leave the ray that their bend_shape was made for. */
 
 /* In the sine, in any region. */
-#define SINE_LEEWAY(bend_size) (0.01F + 0.05F * (bend_size))
+#define STIFF_SINE_LEEWAY 0.01F
+#define SINE_LEEWAY_PER_BEND 0.05F
+#define SINE_LEEWAY(bend_size) (STIFF_SINE_LEEWAY + SINE_LEEWAY_PER_BEND * (bend_size))
 
 /* In y, in cm: the fringe fields of the coils push tracks sideways. */
-#define SIDEWAYS_LEEWAY(bend_size) (1.0F + 8.0F * (bend_size))
+#define STIFF_SIDEWAYS_LEEWAY 1.0F
+#define SIDEWAYS_LEEWAY_PER_BEND 8.0F
+#define SIDEWAYS_LEEWAY(bend_size) (STIFF_SIDEWAYS_LEEWAY + SIDEWAYS_LEEWAY_PER_BEND * (bend_size))

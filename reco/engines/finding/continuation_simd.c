@@ -62,7 +62,7 @@ SIMD_INLINE void add_row(choice_table *table, vfloat ranks, vfloat off, int firs
 {
     ranks -= COST_OF_MISS(vsqrt, off * off * table->per_offset_var);
     table->best = vmax(ranks, table->best);
-    table->rows[table->count++] = (choice_row){ranks, {first, second}, varied};
+    table->rows[table->count++] = (choice_row){.ranks = ranks, .segments = {first, second}, .varied = varied};
 }
 
 /* Lists every pair of nearby segments, and then each of them alone. */

@@ -9,7 +9,8 @@
 /* How far in x a track misses the middle of the target. `max_miss` then lies well within the reach of a segment. */
 static inline float miss_error(const sector_view *view)
 {
-    return view->max_miss / 3.5F;
+    const float errors_in_max_miss = 3.5F;
+    return view->max_miss / errors_in_max_miss;
 }
 
 /* Two quantities that all crosses of one track have in common, each with the reach of its error. */

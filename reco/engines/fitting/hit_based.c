@@ -3,12 +3,18 @@
 
 #include "reco/engines/batch.h"
 
-/* The limits on y and q/p are the moves that go with one of `tolerance` in u. */
+/* Few candidates of the second search become tracks, so their fits may end this many times sooner. */
+static const float second_search_roughness = 2;
+
+/* A fit goes on while its chi2 is within this many times the cut, because another iteration may still bring it down. */
+static const float unconverged_slack = 2;
+
 static bool has_converged(const track_fit *fit, float tolerance)
 {
+    /* The moves in y and q/p that go with one of 1 cm in u. The second grows for slow tracks. */
+    const float y_per_u = 10.0F / 3, qp_per_u = (1 + 3 * fabsf(fit->estimate.states[0][QP])) / 75;
     const fit_outcome *last = &fit->outcome;
-    return last->u_moved < tolerance && last->y_moved < tolerance * (10.0F / 3) &&
-           last->qp_moved < tolerance * (1 + 3 * fabsf(fit->estimate.states[0][QP])) / 75;
+    return last->u_moved < tolerance && last->y_moved < tolerance * y_per_u && last->qp_moved < tolerance * qp_per_u;
 }
 
 /* The chi2 for the segments' wide errors, which allow for the tails that background makes. */
@@ -63,19 +69,16 @@ static void judge(const batch *all, candidate *next)
 /* Fits the candidates of a list, which is used up, and gives each its rank or its fate. */
 static void fit_candidates(batch *all, candidate **queue, int count)
 {
-    for (int i = 0; i < count; i++) {
-        candidate *next = queue[i];
-        start_candidate(all->context, next);
-    }
-    /* Few candidates of the second search become tracks, so a rougher fit will do for them. */
-    const float tolerance = all->cuts->hb_tolerance * (all->search == FIRST_SEARCH ? 1.0F : 2.0F);
+    for (int i = 0; i < count; i++)
+        start_candidate(all->context, queue[i]);
+    const float tolerance = all->cuts->hb_tolerance * (all->search == FIRST_SEARCH ? 1 : second_search_roughness);
     for (int iteration = 1; count > 0; iteration++) {
         iterate(all, queue, count);
         int again = 0;
         for (int i = 0; i < count; i++) {
             candidate *next = queue[i];
             if (iteration < all->cuts->hb_iterations && !has_converged(&next->fit, tolerance) &&
-                is_acceptable(all, &next->fit, 2))
+                is_acceptable(all, &next->fit, unconverged_slack))
                 queue[again++] = next;
             else
                 judge(all, next);

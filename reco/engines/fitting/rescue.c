@@ -10,6 +10,9 @@
 
 enum { GENERATIONS = 3, METROPOLIS_TESTS = 16, WEIGHT_BITS = 16 };
 
+/* Resampled starts are already near a peak, so they get only this share of the first scatter, and less each time. */
+static const float resampled_scatter = 0.3F;
+
 /* Marsaglia's xorshift. */
 static uint32_t next_random(uint32_t *state)
 {
@@ -94,7 +97,7 @@ static const timed_track *search_from_many_starts(batch *all, candidate *failed)
             spare = parents;
             resample(population, parents, count, &random);
             for (int i = 0; i < count; i++)
-                scatter_start(all, &population[i], 0.3F / (float)generation, &random);
+                scatter_start(all, &population[i], resampled_scatter / (float)generation, &random);
         }
     }
     const timed_track *best = population;

@@ -82,10 +82,10 @@ static bool has_converged(const timed_track *track, float tolerance)
            last->u_moved < linear_u * tolerance && last->y_moved < linear_y * tolerance;
 }
 
-/* Further iterations seldom add more than a quarter to a score. */
 static bool has_hopeless_score(const batch *all, const timed_track *track)
 {
-    return track->score < 0.75F * all->cuts->min_score;
+    const float reached_at_once = 0.75F; /* further iterations seldom add more than a quarter of the final score */
+    return track->score < reached_at_once * all->cuts->min_score;
 }
 
 static bool is_hopeless(const batch *all, const timed_track *track)
@@ -98,8 +98,9 @@ typedef enum { SEARCH, REFIT } fit_stage;
 /* Iterates each track until it converges or is hopeless. The list is used up. */
 static void iterate_to_convergence(batch *all, timed_track **tracks, int count, fit_stage stage)
 {
-    /* The search has only to tell a track from a fake: the refit makes it precise. */
-    const float rough = 3 * all->cuts->tb_tolerance, tolerance = stage == SEARCH ? rough : all->cuts->tb_tolerance;
+    const float search_roughness = 3; /* the search has only to tell a track from a fake; the refit makes it precise */
+    const float rough = search_roughness * all->cuts->tb_tolerance,
+                tolerance = stage == SEARCH ? rough : all->cuts->tb_tolerance;
     for (int iteration = 0; count > 0 && iteration < all->cuts->tb_iterations; iteration++) {
         const unsigned at_first = stage == SEARCH ? DRIFT_GUESS_TIME : DRIFT_ONE_PASS;
         iterate_once(all, tracks, count, (stage == SEARCH ? DRIFT_WEIGH_MASS : 0) | (iteration ? 0 : at_first));
@@ -125,7 +126,7 @@ static float disagreement(const timed_track *track)
  * where only five superlayers must agree. Both raise the score that a track needs. */
 static float score_needed(const batch *all, const timed_track *track)
 {
-    const float usual_disagreement = 5;
+    const float usual_disagreement = 5; /* a real track with five superlayers seldom has more */
     float doubt = track->origin->crowding;
     if (track->n_superlayers < N_SUPERLAYERS && disagreement(track) > usual_disagreement)
         doubt += disagreement(track) - usual_disagreement;
