@@ -13,7 +13,7 @@ TOT = "{DC::tot/20600/14}{sector/B,layer/B,component/S,order/B,TDC/I,ToT/S}"
 RASTER = "{RASTER::adc/22200/11}{sector/B,layer/B,component/S,order/B,ADC/I,time/F,ped/S}"
 SCALERS = "{RUN::scaler/10000/14}{fcupgated/F}"
 COUNT = 30
-NOT_PHYSICS, UNSYNCHRONISED = 1, 512
+NOT_PHYSICS, NO_CANDIDATES, ALL_REJECTED, UNSYNCHRONISED = 1, 4, 8, 512
 
 
 def config(index, run=11, timestamp=0):
@@ -89,6 +89,9 @@ class DecodedFiles(BeamFileTest):
         count = len(column(self.assertWarns(path, options=(*scales, "--hit-based-only")), "hb_tracks/px"))
         self.assertGreater(count, COUNT)
         self.assertRegex(self.said, f"Tracks: +{count} hit-based")
+        out = self.folder / "out.h5"
+        for tracks, status in zip(column(out, "events/n_hb_tracks"), column(out, "events/status")):
+            self.assertEqual(tracks == 0, bool(status & (NO_CANDIDATES | ALL_REJECTED)))
 
 
 class Causes(BeamFileTest):

@@ -125,9 +125,10 @@ static bool write_pairs(const batch *all, const event_work *event, results *out)
     return true;
 }
 
-static uint32_t why_no_tracks(const event_work *event)
+static uint32_t why_no_tracks(const batch *all, const event_work *event)
 {
-    if (event->n_tracks > 0 || event->status & EVENT_NOT_RECONSTRUCTED)
+    const int n_found = all->context->settings.hit_based_only ? event->n_hb_tracks : event->n_tracks;
+    if (n_found > 0 || event->status & EVENT_NOT_RECONSTRUCTED)
         return 0;
     return event->input->n_hits == 0 ? EVENT_NO_HITS : event->n_candidates == 0 ? EVENT_NO_CANDIDATES : EVENT_NO_TRACKS;
 }
@@ -148,7 +149,7 @@ bool write_rows(const batch *all, const event_work *event, results *out)
         .n_hb_tracks = event->n_hb_tracks,
         .start_time = event->n_tracks ? event->start_time : 0,
         .start_time_err = event->n_tracks ? event->start_time_err : 0,
-        .status = event->status | why_no_tracks(event),
+        .status = event->status | why_no_tracks(all, event),
     };
     for (int i = 0; i < event->n_tracks; i++)
         write_track(all, event, i, &tracks[i], &beam_tracks[i]);
