@@ -11,7 +11,7 @@
 #include "geometry/simd/isa.h"
 #include "kalman/model.h"
 #include "kalman/packed.h"
-#include "kalman/transport/swim.h"
+#include "kalman/transport/trajectory.h"
 #include "kalman/vertex/results.h"
 
 /* A superlayer offers a track the two nearest wires of each layer. */

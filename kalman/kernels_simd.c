@@ -2,7 +2,7 @@
 #include <stddef.h>
 
 #include "kalman/drift/left_right.h"
-#include "kalman/transport/swim_kernel.h"
+#include "kalman/transport/swim.h"
 #include "kalman/vertex/approach.h"
 
 /* How much wider the prior is for a fit to wire positions than for one to drift distances. */

@@ -5,6 +5,7 @@
 
 #include "data/grow.h"
 #include "data/hipo/format.h"
+#include "data/hipo/record.h"
 
 enum {
     MAX_RECORD_EVENTS = 100000, /* as in the official writers */

@@ -4,7 +4,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "data/hipo/reader.h"
+#include "data/hipo/dictionary.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "headers and cells are copied without swapping bytes");
 
@@ -22,10 +22,6 @@ enum {
 enum { HIPO_TYPE_STRING = 6, HIPO_TYPE_BANK = 11 };
 enum { HIPO_UNCOMPRESSED, HIPO_LZ4, HIPO_LZ4_BEST, HIPO_GZIP };
 enum { HIPO_SCHEMA_GROUP = 120, HIPO_SCHEMA_JSON_ITEM = 1, HIPO_SCHEMA_ITEM = 2 };
-
-/* The trailer's bank, with a row for each record. No dictionary lists it. */
-extern const hipo_schema hipo_index_schema;
-enum { HIPO_INDEX_POSITION, HIPO_INDEX_LENGTH, HIPO_INDEX_ENTRIES, HIPO_INDEX_TAG };
 
 typedef struct {
     char id[4];
@@ -65,23 +61,3 @@ static inline size_t hipo_cell_offset(const hipo_column *column, int32_t rows, i
 {
     return (size_t)column->offset * (size_t)rows + (size_t)column->size * (size_t)row;
 }
-
-/* An open file. */
-typedef struct {
-    char *path;
-    int descriptor;
-    int64_t size;
-} hipo_file;
-
-/* Reads exactly `size` bytes, which must lie within the file. */
-bool hipo_file_read(const hipo_file *file, int64_t position, void *bytes, size_t size, dc_error *error);
-
-/* Whether these bytes are a record header whose sizes agree with each other; if so, describes the record. One that
- * cannot be loaded, for its compression or its size, comes out as lost. */
-bool hipo_entry_from_header(const uint8_t *bytes, int64_t position, hipo_entry *entry);
-
-/* Describes a loss of `n_events` (-1 for an unknown number) in the entry's bytes. */
-void hipo_loss_set(hipo_loss *loss, const hipo_entry *entry, int64_t n_events, const char *format, ...)
-    __attribute__((format(printf, 4, 5)));
-
-bool hipo_record_load(const hipo_file *file, const hipo_entry *entry, hipo_record *record, dc_error *error);

@@ -1,4 +1,5 @@
-/* One record: its header, and its payload read, decompressed and cut into events. */
+#include "data/hipo/record.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <libdeflate.h>

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "data/hipo/format.h"
+#include "data/hipo/record.h"
+#include "data/read_status.h"
 
 /* A copy of this struct can go on independently of the original. */
 typedef struct {

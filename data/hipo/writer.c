@@ -5,6 +5,7 @@
 
 #include "data/grow.h"
 #include "data/hipo/format.h"
+#include "data/hipo/record.h"
 
 typedef struct {
     int64_t position, tag;

@@ -8,6 +8,7 @@
 
 #include "data/attributes_text.h"
 #include "data/hipo/format.h"
+#include "data/hipo/record.h"
 
 bool hipo_write_attributes(hipo_writer *writer, const attribute_list *attributes, dc_error *error)
 {

@@ -1,4 +1,4 @@
-#include "kalman/transport/swim_kernel.h"
+#include "kalman/transport/swim.h"
 
 #include <stddef.h>
 

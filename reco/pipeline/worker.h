@@ -1,7 +1,7 @@
 /* What a thread does on its own, without the others: it turns one parcel from bytes into rows. */
 #pragma once
 
-#include "reco/pipeline/pipeline.h"
+#include "reco/pipeline/job.h"
 
 typedef struct {
     const pipeline_job *job;

@@ -1,4 +1,4 @@
-#include "kalman/transport/swim.h"
+#include "kalman/transport/trajectory.h"
 
 /* |tx| + |ty| beyond which a track is so nearly parallel to the planes of z that steps in z cannot follow it. */
 static const float steepest_slopes = 8;
