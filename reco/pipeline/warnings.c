@@ -208,7 +208,7 @@ static void warn_of_odd_tracks(const pipeline_totals *totals, warning_sink sink)
     if (out_of_time > LEAST_SAMPLE / 4 && (double)out_of_time > POOR_SHARE_OUT_OF_TIME * (double)totals->events)
         sink_warn(&sink,
                   "%" PRIu64 " events have tracks that do not fit their start time. They may come from other beam "
-                             "bunches; if not, check --start-time and the T0s",
+                  "bunches; if not, check --start-time and the T0s",
                   out_of_time);
     warn_of_distant_vertices(totals->upstream, totals->tracks, POOR_SHARE_UPSTREAM, sink);
     warn_of_distant_vertices(totals->downstream, totals->tracks, POOR_SHARE_DOWNSTREAM, sink);
