@@ -61,6 +61,7 @@ class Monitor(CliTest):
         report = monitor(self.simulate(constants={tables.ALIGNMENT: rows}), "--html", page)
         remedy = self.only_finding(report, "alignment")["remedy"]
         self.assertIn("dcreco align", remedy)
+        self.assertEqual(verdicts(report)["solenoid_position"], "not_judged")
         self.assertIn(remedy, html.unescape(re.sub("</?code>", "", page.read_text())))
         self.assertIn("<code>--constants</code>", page.read_text())
 

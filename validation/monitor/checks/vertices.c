@@ -137,6 +137,9 @@ static void check_solenoid(check *result, const run_health *health, bool is_misa
     const measured_value shift = health->vertices.solenoid_z;
     result->verdict =
         health->vertices.unexplained_vz > MOSTLY_DECAYS ? VERDICT_NOT_JUDGED : judge(shift, SOLENOID_LIMIT);
+    /* A shift that misaligned chambers have in common could cancel one of the solenoid. */
+    if (is_misaligned && result->verdict == VERDICT_FINE)
+        result->verdict = VERDICT_NOT_JUDGED;
     if (assumed->is_set && !assumed->varies && assumed->field.solenoid_scale == 0) {
         result->verdict = VERDICT_NOT_APPLICABLE;
         check_say(result, "The solenoid is off.");
