@@ -1,7 +1,19 @@
 /* Pruning and counting, as operations on whole layers of bits. */
 #pragma once
 
+#include "geometry/simd/bits.h"
 #include "geometry/wire_tables.h"
+
+static inline int count_wire_bits(wire_bits layer)
+{
+    return count_bits((uint64_t)layer) + count_bits((uint64_t)(layer >> 64));
+}
+
+/* A quick test, which few layers pass: a run of n wires has n - 1 pairs of neighbours. */
+static inline bool may_have_run(wire_bits layer, int length)
+{
+    return count_wire_bits(layer & layer >> 1) >= length - 1;
+}
 
 /* The wires in runs of at least `length` neighbours. No track from the target makes such a run. */
 static inline wire_bits long_runs(wire_bits layer, int length)

@@ -178,6 +178,15 @@ static void gather_clusters(search *in, clump *of, const uint64_t *winners, uint
     }
 }
 
+static int layers_left_to_explain(const clump *of)
+{
+    const uint64_t in_reach = ~UINT64_C(0) >> (__builtin_clzll(of->anchors) - (WINDOW_WIRES - 1));
+    int count = 0;
+    UNROLLED(layer, 0, SUPERLAYER_LAYERS)
+        count += (of->unexplained[layer] & in_reach) != 0;
+    return count;
+}
+
 /* Takes the fullest lines first. A line with fewer layers must bring hits of its own, or it is only a worse
  * description of a cluster that is already known. */
 static void split_clump(search *in, clump *of)
@@ -194,6 +203,8 @@ static void split_clump(search *in, clump *of)
     }
     for (int n_layers = SUPERLAYER_LAYERS; n_layers >= in->finder->cuts.min_layers; n_layers--) {
         const int own_hits = in->finder->cuts.own_hits - (n_layers == SUPERLAYER_LAYERS - 1);
+        if (layers_left_to_explain(of) < own_hits)
+            continue;
         uint64_t winners[CLUMP_WIRES], windows = 0;
         for (uint64_t left = windows_with[n_layers]; left; left &= left - 1) {
             const int window = __builtin_ctzll(left);
@@ -286,9 +297,12 @@ static void split_clumps(search *in, wire_bits anchors, const wire_bits hits_or_
     int pruned = 0;
     for (int layer = 0; layer < SUPERLAYER_LAYERS; layer++) {
         hits[layer] = hit_map_layer(in->map, in->sector, in->superlayer * SUPERLAYER_LAYERS + layer);
+        unpruned[layer] = hits[layer];
+        if (!may_have_run(hits[layer], in->finder->cuts.run_length))
+            continue;
         const wire_bits runs = long_runs(hits[layer], in->finder->cuts.run_length);
-        pruned += count_bits((uint64_t)runs) + count_bits((uint64_t)(runs >> 64));
-        unpruned[layer] = hits[layer] & ~runs;
+        pruned += count_wire_bits(runs);
+        unpruned[layer] &= ~runs;
     }
     in->busy = pruned > BUSY_PRUNED_HITS;
 

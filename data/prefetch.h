@@ -9,4 +9,6 @@ static inline void prefetch(const void *start, size_t bytes)
     enum { CACHE_LINE = 64 };
     for (size_t offset = 0; offset < bytes; offset += CACHE_LINE)
         __builtin_prefetch((const char *)start + offset, 0, 2);
+    /* GCC drops the calls of a function that does nothing but prefetch. */
+    __asm__ volatile("");
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <math.h>
+#include <string.h>
 
 #include "reco/engines/context.h"
 
@@ -125,12 +126,22 @@ static inline int next_lanes(const batch *all, int left)
     return left < all->context->kernels->lanes ? left : all->context->kernels->lanes;
 }
 
+static inline uint64_t segment_bytes(const int8_t segments[N_SUPERLAYERS])
+{
+    uint32_t front;
+    uint16_t back;
+    memcpy(&front, segments, sizeof front);
+    memcpy(&back, segments + sizeof front, sizeof back);
+    return front | (uint64_t)back << 32;
+}
+
+/* All six superlayers are compared at once, as the bytes of a word. The top bit of a byte is set where it is -1. */
 static inline int segments_in_common(const int8_t a[N_SUPERLAYERS], const int8_t b[N_SUPERLAYERS])
 {
-    int count = 0;
-    for (int k = 0; k < N_SUPERLAYERS; k++)
-        count += a[k] >= 0 && a[k] == b[k];
-    return count;
+    const uint64_t ones = 0x010101010101, tops = ones << 7, first = segment_bytes(a);
+    const uint64_t differ = ((first ^ segment_bytes(b)) | tops) - ones; /* keeps the top bit where the rest differs */
+    const uint64_t same = ~(differ | first | segment_bytes(b)) & tops;
+    return (int)((same >> 7) * ones >> 40 & 0xff);
 }
 
 static inline int count_segments(const int8_t segments[N_SUPERLAYERS])

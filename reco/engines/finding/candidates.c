@@ -29,15 +29,23 @@ typedef struct {
     bool busy;
 } search;
 
-static bool is_known(const search *in, const int8_t segments[N_SUPERLAYERS])
+/* Whether a combination has been found before. The first search keeps only the best of each group of rivals, so there a
+ * rival whose rank is beyond its reach rules it out instead. */
+static bool is_superfluous(const search *in, const combination *next)
 {
+    const uint64_t bytes = segment_bytes(next->segments);
+    bool found = false;
+    if (in->which == FIRST_SEARCH) {
+        for (const combination *known = in->best; known < in->best + in->count && known->rank >= next->evidence;
+             known++)
+            found |= segments_in_common(next->segments, known->segments) >= in->cuts->rival_segments;
+        return found;
+    }
     for (const combination *known = in->best; known < in->best + in->count; known++)
-        if (!memcmp(segments, known->segments, N_SUPERLAYERS))
-            return true;
+        found |= segment_bytes(known->segments) == bytes;
     for (const candidate *known = in->earlier; known < in->earlier_end; known++)
-        if (known->fit.sector == in->sector && !memcmp(segments, known->segments, N_SUPERLAYERS))
-            return true;
-    return false;
+        found |= known->fit.sector == in->sector && segment_bytes(known->segments) == bytes;
+    return found;
 }
 
 /* Whether losing a combination may lose a track: it is a good one, and no mere variant of one that is kept. */
@@ -72,7 +80,7 @@ static void try_points(void *receiver, const cross *const points[N_REGIONS])
     next.evidence = points[0]->evidence + points[1]->evidence + points[2]->evidence;
     for (int k = 0; k < N_SUPERLAYERS; k++)
         next.segments[k] = points[k / 2]->segments[k % 2];
-    if (count_unclaimed(next.segments, in->claimed) < in->cuts->own_segments || is_known(in, next.segments) ||
+    if (count_unclaimed(next.segments, in->claimed) < in->cuts->own_segments || is_superfluous(in, &next) ||
         !seed_track(&next.seed, &in->view, points))
         return;
     next.rank =
