@@ -8,19 +8,8 @@
 #include "cluster/segments.h"
 #include "geometry/simd/simd.h"
 
-/* The times of a segment's hits, by layer. A layer without a hit has NaN. */
-typedef struct {
-    float times[SUPERLAYER_LAYERS];
-} segment_times;
-
-/* The log likelihood ratio of a track to background. */
-#define evidence_of_times SIMD_NAME(evidence_of_times)
-float evidence_of_times(const segment_finder *finder, int sector, int superlayer, const segment *line,
-                        const segment_times *hits);
-
-/* What evidence_of_times() gives for a track's segment, on average. */
-static inline float usual_evidence_of_times(const segment *line)
-{
-    const float per_hit = 0.9F; /* measured on simulated tracks */
-    return per_hit * (float)(count_bits(line->layers_with_hit) - CHANCE_LAYERS);
-}
+/* Adds to the evidence of each segment of a superlayer the log likelihood ratio that its times give. A segment gets
+ * minus infinity unless enough of its hits lie within one drift time. */
+#define add_evidence_of_times SIMD_NAME(add_evidence_of_times)
+void add_evidence_of_times(const segment_finder *finder, const hit_map *map, int sector, int superlayer, segment *lines,
+                           int count);

@@ -44,23 +44,91 @@ SIMD_INLINE vfloat weigh_trials(const trial_hits *hits, float n_hits)
     return log_root_two_pi - 0.5F * rough_log(total) + n_hits * height - 0.5F * chi2 + gain_without_one;
 }
 
-float evidence_of_times(const segment_finder *finder, int sector, int superlayer, const segment *line,
-                        const segment_times *hits)
+/* Up to LANES segments of one superlayer, one in each lane. */
+typedef struct {
+    const segment_finder *finder;
+    const superlayer_plane *plane;
+    int sector, superlayer, count;
+    segment *lines;
+    vfloat times[SUPERLAYER_LAYERS]; /* NaN where there is no hit */
+    vfloat cosine, per_window, error;
+    drift_curve curve;
+} segment_group;
+
+static void read_times(segment_group *group, const hit_map *map)
 {
-    const superlayer_plane *plane = &finder->wires->superlayers[sector][superlayer];
-    const float *constants = (const float *)&finder->wires->drift[sector][superlayer];
+    static const mapped_hit no_hit = {.time = NAN};
+    UNROLLED(layer, 0, SUPERLAYER_LAYERS)
+        group->times[layer] = splat(NAN);
+    for (int lane = 0; lane < group->count; lane++) {
+        const segment *line = &group->lines[lane];
+        const int8_t *offsets = group->finder->hough.patterns[line->pattern].offsets;
+        const vmask is_its_lane = lane_numbers() == lane;
+        UNROLLED(layer, 0, SUPERLAYER_LAYERS) {
+            const int index = hit_map_index(map, group->sector, group->superlayer * SUPERLAYER_LAYERS + layer,
+                                            line->anchor + offsets[layer]);
+            const mapped_hit *const choices[2] = {&no_hit, &map->hits[index]};
+            const float time = choices[line->layers_with_hit >> layer & 1]->time;
+            group->times[layer] = pick(is_its_lane, splat(time), group->times[layer]);
+        }
+    }
+}
+
+/* One particle cannot make hits that lie further apart than the longest drift time. */
+static void reject_spread_times(const segment_group *group)
+{
+    const float window = group->plane->time_window + group->finder->cuts.time_margin;
+    vfloat earliest = splat(INFINITY), latest = splat(-INFINITY);
+    UNROLLED(layer, 0, SUPERLAYER_LAYERS) {
+        earliest = vmin(group->times[layer], earliest);
+        latest = vmax(group->times[layer], latest);
+    }
+    EACH_BIT(lane, lanes_where(latest - earliest > window)) {
+        segment *line = &group->lines[lane];
+        int fewest_outside = SUPERLAYER_LAYERS;
+        for (int first = 0; first < SUPERLAYER_LAYERS; first++) {
+            const float opens = group->times[first][lane];
+            int outside = count_bits(line->layers_with_hit);
+            UNROLLED(layer, 0, SUPERLAYER_LAYERS)
+                outside -= (group->times[layer][lane] >= opens) & (group->times[layer][lane] <= opens + window);
+            fewest_outside = outside < fewest_outside ? outside : fewest_outside;
+        }
+        if (line->n_layers - fewest_outside < group->finder->cuts.min_layers)
+            line->evidence = -INFINITY;
+    }
+}
+
+static void shape_curves(segment_group *group)
+{
+    const segment_finder *finder = group->finder;
+    const float *constants = (const float *)&finder->wires->drift[group->sector][group->superlayer];
     lane_constants cell;
     UNROLLED(i, 0, (int)(sizeof(drift_constants) / sizeof(float)))
         ((vfloat *)&cell)[i] = splat(constants[i]);
-    const float cosine = 1 / sqrtf(1 + plane->dx_dy * plane->dx_dy + line->slope * line->slope);
-    const cell_passage passage = {splat(line->slope), splat(cosine), splat(finder->b_field[superlayer][line->anchor]),
-                                  splat(1)};
-    drift_curve curve;
-    shape_curve(&curve, &cell, &passage, finder->wires->polarity);
-    const vfloat per_window = 1 / curve.edge_time, error = finder->cuts.distance_error * cell.d_max * per_window;
+    cell_passage passage = {.per_beta = splat(1)};
+    for (int lane = 0; lane < group->count; lane++) {
+        const segment *line = &group->lines[lane];
+        const vmask is_its_lane = lane_numbers() == lane;
+        passage.slope = pick(is_its_lane, splat(line->slope), passage.slope);
+        passage.b_field = pick(is_its_lane, splat(finder->b_field[group->superlayer][line->anchor]), passage.b_field);
+    }
+    group->cosine = passage.cosine = 1 / vsqrt(1 + cell.dx_dy * cell.dx_dy + passage.slope * passage.slope);
+    shape_curve(&group->curve, &cell, &passage, finder->wires->polarity);
+    group->per_window = 1 / group->curve.edge_time;
+    group->error = finder->cuts.distance_error * cell.d_max * group->per_window;
+}
 
-    const int8_t *offsets = finder->hough.patterns[line->pattern].offsets;
-    vfloat best = splat(-finder->cuts.spoiled_times + log_of_choice);
+/* The log likelihood ratio of one segment's times. Here the lanes hold its trial lines. */
+SIMD_INLINE float evidence_of_times(const segment_group *group, int lane)
+{
+    const segment *line = &group->lines[lane];
+    const superlayer_plane *plane = group->plane;
+    const int8_t *offsets = group->finder->hough.patterns[line->pattern].offsets;
+    drift_curve curve = {.edge = splat(group->curve.edge[lane])};
+    UNROLLED(i, 0, 4)
+        curve.powers[i] = splat(group->curve.powers[i][lane]);
+
+    vfloat best = splat(-group->finder->cuts.spoiled_times + log_of_choice);
     for (int first = 0; first < N_TRIALS; first += LANES) {
         const vfloat u = line->u - plane->u0 + sqrtf(line->u_var) * load_vector(trial_positions + first);
         const vfloat slope =
@@ -68,11 +136,11 @@ float evidence_of_times(const segment_finder *finder, int sector, int superlayer
         trial_hits seen;
         UNROLLED(layer, 0, SUPERLAYER_LAYERS) {
             const float wire = plane->pitch * wire_coordinate(layer, line->anchor + offsets[layer]);
-            const vfloat doca = vabs(u + slope * ((float)layer - 2.5F) - wire) * cosine;
+            const vfloat doca = vabs(u + slope * ((float)layer - 2.5F) - wire) * group->cosine[lane];
             vfloat time_per_cm;
-            const vfloat time = time_without_walk(&curve, vmin(doca, curve.edge), &time_per_cm),
-                         sigma = error * time_per_cm;
-            const vfloat residual = (hits->times[layer] - time) * per_window;
+            const vfloat time = time_without_walk(&curve, vmin(doca, curve.edge), &time_per_cm);
+            const vfloat residual = (group->times[layer][lane] - time) * group->per_window[lane];
+            const vfloat sigma = group->error[lane] * time_per_cm;
             const vmask has_hit = residual < INFINITY;
             seen.residuals[layer] = only_if(has_hit, residual);
             seen.weights[layer] = only_if(has_hit, 1 / (sigma * sigma + time_floor * time_floor));
@@ -80,4 +148,38 @@ float evidence_of_times(const segment_finder *finder, int sector, int superlayer
         best = vmax(weigh_trials(&seen, (float)count_bits(line->layers_with_hit)), best);
     }
     return largest_lane(best) - log_of_choice;
+}
+
+/* What evidence_of_times() gives for a track's segment, on average. */
+static float usual_evidence(const segment *line)
+{
+    const float per_hit = 0.9F; /* measured on simulated tracks */
+    return per_hit * (float)(count_bits(line->layers_with_hit) - CHANCE_LAYERS);
+}
+
+/* Where there is little to choose between, the times get the benefit of the doubt. So a detector without a calibration
+ * still finds tracks. */
+void add_evidence_of_times(const segment_finder *finder, const hit_map *map, int sector, int superlayer, segment *lines,
+                           int count)
+{
+    const bool is_crowded =
+        count >= finder->cuts.timed_from || hit_map_sector_count(map, sector) >= finder->cuts.timed_hits;
+    for (int first = 0; first < count && !finder->ignore_times; first += LANES) {
+        segment_group group;
+        group.finder = finder;
+        group.plane = &finder->wires->superlayers[sector][superlayer];
+        group.sector = sector;
+        group.superlayer = superlayer;
+        group.count = count - first < LANES ? count - first : LANES;
+        group.lines = lines + first;
+        read_times(&group, map);
+        reject_spread_times(&group);
+        if (!is_crowded)
+            continue;
+        shape_curves(&group);
+        for (int lane = 0; lane < group.count; lane++)
+            group.lines[lane].evidence += evidence_of_times(&group, lane);
+    }
+    for (int i = 0; i < count && (finder->ignore_times || !is_crowded); i++)
+        lines[i].evidence += usual_evidence(&lines[i]);
 }

@@ -18,7 +18,6 @@ typedef struct {
     const hit_map *map;
     int sector, superlayer;
     segment lines[MAX_LINES];
-    segment_times times[MAX_LINES];
     int count;
     bool busy;
 } search;
@@ -60,38 +59,6 @@ static bool belongs_to(const cluster *group, const hough_pattern *pattern, int w
     const float area = group->area, position = (float)window + pattern->position;
     return fabsf(position * area - group->position) < cuts->same_position * area &&
            fabsf(pattern->slope * area - group->slope) < cuts->same_slope * area;
-}
-
-/* Whether enough of a segment's hits fit within one drift time for a single particle to have made them. */
-static bool is_in_time(const search *in, const segment *line, const segment_times *hits)
-{
-    const segment_finder *finder = in->finder;
-    const float window = finder->wires->superlayers[in->sector][in->superlayer].time_window + finder->cuts.time_margin;
-    const int needed = finder->cuts.min_layers - line->n_layers + count_bits(line->layers_with_hit);
-    unsigned enough = 0;
-    /* Each lane opens the window at another hit. */
-    for (int first = 0; first < SUPERLAYER_LAYERS; first += LANES) {
-        vfloat opens = splat(NAN);
-        UNROLLED(layer, 0, SUPERLAYER_LAYERS)
-            opens = pick(lane_numbers() == layer - first, splat(hits->times[layer]), opens);
-        vint inside = {0};
-        UNROLLED(layer, 0, SUPERLAYER_LAYERS)
-            inside -= (hits->times[layer] >= opens) & (hits->times[layer] <= opens + window);
-        enough |= lanes_where(inside >= needed);
-    }
-    return enough;
-}
-
-static void read_times(const search *in, const segment *line, segment_times *hits)
-{
-    static const mapped_hit no_hit = {.time = NAN};
-    const int8_t *offsets = in->finder->hough.patterns[line->pattern].offsets;
-    UNROLLED(layer, 0, SUPERLAYER_LAYERS) {
-        const int index = hit_map_index(in->map, in->sector, in->superlayer * SUPERLAYER_LAYERS + layer,
-                                        line->anchor + offsets[layer]);
-        const mapped_hit *const choices[2] = {&no_hit, &in->map->hits[index]};
-        hits->times[layer] = choices[line->layers_with_hit >> layer & 1]->time;
-    }
 }
 
 /* A full line is strong evidence where it stands alone, and little in a crowd of hits. */
@@ -171,10 +138,7 @@ static void gather_clusters(search *in, clump *of, const uint64_t *winners, uint
             in->busy = true;
             return;
         }
-        segment *line = &in->lines[in->count];
-        *line = fit_cluster(in, of, &clusters[i], n_layers);
-        read_times(in, line, &in->times[in->count]);
-        in->count += in->finder->ignore_times || is_in_time(in, line, &in->times[in->count]);
+        in->lines[in->count++] = fit_cluster(in, of, &clusters[i], n_layers);
     }
 }
 
@@ -217,22 +181,15 @@ static void split_clump(search *in, clump *of)
     }
 }
 
-/* Adds the evidence of the drift times, where there are enough lines for it to matter. With few lines the times get
- * the benefit of the doubt, so that a detector without a calibration still finds tracks. */
-static void complete_evidence(search *in)
+/* The more lines a superlayer has, the likelier is one of them to suit a track by chance. */
+static void allow_for_chance(search *in)
 {
-    const segment_finder *finder = in->finder;
-    const bool is_crowded =
-        in->count >= finder->cuts.timed_from || hit_map_sector_count(in->map, in->sector) >= finder->cuts.timed_hits;
-    const bool weighs_times = is_crowded && !finder->ignore_times;
-    /* The more lines a superlayer has, the likelier is one to suit a track by chance. */
-    const float chances = rough_log(splat((float)in->count))[0];
-    for (int i = 0; i < in->count; i++) {
-        segment *line = &in->lines[i];
-        line->evidence += weighs_times ? evidence_of_times(finder, in->sector, in->superlayer, line, &in->times[i])
-                                       : usual_evidence_of_times(line);
-        line->evidence -= chances;
-    }
+    int n_in_time = 0;
+    for (int i = 0; i < in->count; i++)
+        n_in_time += in->lines[i].evidence > -INFINITY;
+    const float chances = rough_log(splat((float)n_in_time))[0];
+    for (int i = 0; i < in->count; i++)
+        in->lines[i].evidence -= chances;
 }
 
 static int keep_likeliest(const search *in, segment found[MAX_SEGMENTS])
@@ -346,6 +303,7 @@ int find_segments(const segment_finder *finder, const hit_map *map, int sector, 
     in.count = 0;
     split_clumps(&in, anchors, layers);
     *busy |= in.busy;
-    complete_evidence(&in);
+    add_evidence_of_times(finder, map, sector, superlayer, in.lines, in.count);
+    allow_for_chance(&in);
     return keep_likeliest(&in, found);
 }
