@@ -40,7 +40,7 @@ static const cut_description cuts[] = {
     {"cluster.spoiled_times", offsetof(reco_cuts, segments.spoiled_times), false, 2, 0, 100, "",
      "The most evidence that a segment can lose for bad drift times. It is limited because background also hides the "
      "hits of real segments."},
-    {"cluster.min_evidence", offsetof(reco_cuts, segments.min_evidence), false, -5, -1000, 100, "",
+    {"cluster.min_evidence", offsetof(reco_cuts, segments.min_evidence), false, -4.5, -1000, 100, "",
      "Segments with less evidence are dropped before they are combined."},
     {"cross.min_evidence", offsetof(reco_cuts, crosses.min_evidence), false, -5, -1000, 100, "",
      "The least evidence of a cross. Weaker segments can still be found by following a track from the other two "
@@ -58,7 +58,7 @@ static const cut_description cuts[] = {
     {"candidate.min_pair_evidence", offsetof(reco_cuts, min_pair_evidence), false, -1, -1000, 100, "",
      "The least evidence of two crosses from which a track is followed into the third region. Those of a clean track "
      "have about 30."},
-    {"candidate.max_pair_chi2", offsetof(reco_cuts, two_cross_chi2), false, 22, 0, 1e6, "",
+    {"candidate.max_pair_chi2", offsetof(reco_cuts, two_cross_chi2), false, 18, 0, 1e6, "",
      "The largest chi2 of the slopes and azimuths of those two crosses against a track from the target. It has three "
      "degrees of freedom."},
     {"candidate.missing_segment", offsetof(reco_cuts, missing_segment), false, 3, 0, 100, "",
@@ -72,7 +72,7 @@ static const cut_description cuts[] = {
      "The least evidence of two crosses in the first, quick search."},
     {"candidate.shared_evidence", offsetof(reco_cuts, shared_evidence), false, 1, -100, 100, "",
      "The most evidence that a segment keeps once it lies on a convincing track. Two tracks seldom share one."},
-    {"candidate.rank_margin", offsetof(reco_cuts, rank_margin), false, 10, 0, 1000, "",
+    {"candidate.rank_margin", offsetof(reco_cuts, rank_margin), false, 8, 0, 1000, "",
      "In the second search, other continuations of the same two crosses are kept if their rank is within this of the "
      "best."},
     {"candidate.max_chi2", offsetof(reco_cuts, candidate_chi2), false, 35, 0, 1e6, "",
