@@ -23,7 +23,9 @@ static bool run_pass(void *state, const pass_request *request, pipeline_totals *
 
     *totals = self->totals;
     self->has_totals = end == PIPELINE_DONE;
-    return end == PIPELINE_STOPPED ? error_set(error, "interrupted; nothing was written") : self->has_totals;
+    if (end == PIPELINE_STOPPED)
+        return error_set(error, "interrupted; nothing was written");
+    return self->has_totals && pipeline_totals_check_runs(totals, error);
 }
 
 static void print_progress(void *state, int pass, double tracks, double change)

@@ -81,6 +81,8 @@ static bool examine_run(monitor_state *state, const job_options *options, dc_err
     if (!chosen->quiet)
         conditions_print_origins(job->conditions, stderr);
 
+    if (!pipeline_totals_check_runs(&state->totals, error))
+        return false;
     const run_data *data = collector_finish(state->collected);
     if (data->counts.events == 0)
         return error_set(error, "no event has drift-chamber hits, so there is nothing to monitor");

@@ -120,3 +120,9 @@ void pipeline_totals_add(pipeline_totals *sum, const pipeline_totals *part)
     add_counters(sum->counts, part->counts, N_COUNTS);
     sum->serial_ns += part->serial_ns;
 }
+
+bool pipeline_totals_check_runs(const pipeline_totals *totals, dc_error *error)
+{
+    return totals->counts[COUNT_HITS] || !(totals->run_0_events + totals->unnumbered_events) ||
+           error_set(error, "no event could be reconstructed, because none of those with hits has a run number");
+}

@@ -53,6 +53,9 @@ static inline uint64_t events_with_status(const pipeline_totals *totals, uint32_
     return totals->with_status[__builtin_ctz(bit)];
 }
 
+/* False, with the cause, if the events that had hits were all left out for lack of a run number. */
+bool pipeline_totals_check_runs(const pipeline_totals *totals, dc_error *error);
+
 /* Counts an event that has been through the engines. It is the closed event number `index` in `rows`. The context is
  * NULL if no event of its batch had hits. */
 void pipeline_totals_count_event(pipeline_totals *totals, const reco_context *context, const dc_event *event,

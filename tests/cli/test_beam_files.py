@@ -76,6 +76,10 @@ class DecodedFiles(BeamFileTest):
         self.assertIn("5 with DC hits but no run number", self.said)
         self.assertNotIn("scalers", self.said)
         self.assertRegex(dcreco("info", path).stdout, "run 0 +5 .*--run N")
+        tables = ("-o", self.folder / "tables")
+        for command in ("monitor",), ("calibrate", *tables), ("align", "--target", 0, *tables):
+            said = dcreco(*command, path, expect=1).stderr
+            self.assertRegex(said, "(?s)--run N.*none of those with hits has a run number\n$")
         out, expected = self.assertWarns(path, options=("--run", 11)), self.reconstruct("11.h5", self.sample, "-n", 5)
         for name in "tracks/run", "tracks/pz":
             self.assertEqual(column(out, name), column(expected, name))
