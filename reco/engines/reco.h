@@ -12,7 +12,7 @@
 /* The most events in a batch. SIMD lanes fill well from some 50 events on. */
 enum { RECO_BATCH_EVENTS = 128 };
 
-/* All that the engines read: built once for a detector and a field, then shared by the threads. It takes some 20 ms
+/* All that the engines read: built once for a detector and a field, then shared by the threads. It takes some 25 ms
  * and 5 MB; with a full torus map, 0.2 s and 25 MB. */
 typedef struct reco_context reco_context;
 
