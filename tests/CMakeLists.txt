@@ -27,3 +27,6 @@ foreach(script ${cli_tests})
     add_test(NAME ${name} COMMAND /usr/bin/python3 -B ${script})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT DCRECO=$<TARGET_FILE:dcreco>)
 endforeach()
+
+# The longest tests start first, so that no core is idle at the end.
+set_tests_properties(cli_damage cli_closure cli_farm cli_calibrate cli_run_faults PROPERTIES COST 100)
