@@ -22,8 +22,10 @@ add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(-Wl,--gc-sections)
 include_directories(${PROJECT_SOURCE_DIR})
 if(DCRECO_SANITIZE)
-    # -O1 halves the time of such a build, and hides less from the sanitizers.
-    add_compile_options(-O1 -fsanitize=${DCRECO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    if(DCRECO_SANITIZE STREQUAL thread)
+        add_compile_options(-O1) # few tests run in this build, so compiling takes most of its time
+    endif()
+    add_compile_options(-fsanitize=${DCRECO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     add_link_options(-fsanitize=${DCRECO_SANITIZE})
 endif()
 

@@ -134,10 +134,12 @@ static void *work(void *argument)
     pipeline_thread *thread = argument;
     pipeline_worker *worker = &thread->worker;
     dc_error error;
-    worker->reco = reco_worker_create();
-    bool ok = worker->reco || error_set(&error, "out of memory");
+    bool ok = true;
     for (ring_slot *slot = NULL; ok && (slot = take_parcel(thread->shared, worker));) {
-        ok = pipeline_worker_process(worker, &slot->parcel, &error);
+        /* A thread that gets no parcel needs no memory. */
+        if (!worker->reco)
+            worker->reco = reco_worker_create();
+        ok = worker->reco ? pipeline_worker_process(worker, &slot->parcel, &error) : error_set(&error, "out of memory");
         if (ok)
             hand_in(thread->shared, worker, slot);
         ok = ok && drain(worker, &error);

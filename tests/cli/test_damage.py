@@ -1,5 +1,6 @@
 """Damaged HIPO files through dcreco run: every good event is kept, and every loss is reported."""
 
+import os
 import random
 import struct
 
@@ -100,9 +101,9 @@ class Damage(CliTest):
             _, rows = self.run_on(data[: hipo.record_spans(data)[3][1] - 30])
             self.assertEqual([row[:2] for row in rows], [(n, n) for n in range(1, 3 * EVENTS)])
 
-    def test_200_seeded_truncations_and_corruptions(self):
+    def test_seeded_truncations_and_corruptions(self):
         files = [make_file(compression) for compression in (hipo.LZ4, hipo.LZ4, hipo.GZIP, hipo.NONE)]
-        for seed in range(200):
+        for seed in range(int(os.environ.get("DCRECO_DAMAGED_FILES", "200"))):
             with self.subTest(seed=seed):
                 original = files[seed % len(files)]
                 data, start, end = damage(random.Random(seed), original)
