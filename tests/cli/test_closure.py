@@ -186,7 +186,7 @@ class AllTogether(CliTest):
 class DecodedBeamFile(CliTest):
     """A file as a decoder writes it, reconstructed from one snapshot with and without the period's YAML file."""
 
-    EVENTS = int(os.environ.get("DCRECO_CLOSURE_EVENTS", "3500"))
+    EVENTS = int(os.environ.get("DCRECO_CLOSURE_EVENTS", "5000"))
     BEAM = "--particle", "pi+,pi-", "--with-electron", "--count", "1:3", "--raster", 0.9
 
     @classmethod
